@@ -1,0 +1,126 @@
+"""What makes a hump impossible. Each check yields the place, the fault and the cure."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from config.errors import suggest
+from config.hump.layout import Hump, Route
+from config.hump.schema import POSITION_KINDS, HumpFile
+
+Finding = tuple[str, str, str]
+
+
+def check_names(file: HumpFile) -> Iterator[Finding]:
+    legs = dict.fromkeys([*(s.id for s in file.switches), *(t.id for t in file.tracks)])
+    devices = [s.id for s in file.switches] + [r.id for r in file.retarders]
+    for names in (devices, [s.id for s in file.switches] + [t.id for t in file.tracks]):
+        for name, count in Counter(names).items():
+            if count > 1:
+                yield f"id {name!r}", f"is used {count} times", "Give each its own id."
+    uses = [(f"switches[{s.id}].left", s.left) for s in file.switches]
+    uses += [(f"switches[{s.id}].right", s.right) for s in file.switches]
+    uses += [(f"retarders[{r.id}].leg", r.leg) for r in file.retarders]
+    uses += [(f"curves[{n}].leg", c.leg) for n, c in enumerate(file.curves, 1)]
+    uses += [(f"point_retarders[{n}].leg", z.leg) for n, z in enumerate(file.point_retarders, 1)]
+    for place, leg in uses:
+        if leg not in legs:
+            yield place, f"unknown leg {leg!r}", suggest(leg, legs)
+    types = [(f"retarders[{r.id}]", r.type, list(file.retarder_types)) for r in file.retarders]
+    types += [
+        (f"point_retarders[{n}]", zone.type, list(file.point_retarder_types))
+        for n, zone in enumerate(file.point_retarders, 1)
+    ]
+    for place, name, known in types:
+        if name not in known:
+            yield f"{place}.type", f"unknown type {name!r}", suggest(name, known)
+    tracks = [track.id for track in file.tracks]
+    if file.spare_track is not None and file.spare_track not in tracks:
+        yield (
+            "spare_track",
+            f"unknown track {file.spare_track!r}",
+            suggest(file.spare_track, tracks),
+        )
+
+
+def check_tree(file: HumpFile) -> Iterator[Finding]:
+    """Every switch lies below the one that leads to it, which also rules out loops."""
+    switches = {switch.id: switch for switch in file.switches}
+    feeders: dict[str, list[str]] = {}
+    for switch in file.switches:
+        for leg in (switch.left, switch.right):
+            feeders.setdefault(leg, []).append(switch.id)
+            if leg in switches and switches[leg].at_m <= switch.at_m:
+                fault = f"leads back to {leg}, which makes a loop or runs uphill"
+                yield (
+                    f"switches[{switch.id}]",
+                    fault,
+                    "Lead it to a switch further down or a track.",
+                )
+    for leg, ids in feeders.items():
+        if len(ids) > 1:
+            yield f"leg {leg!r}", f"is reached from {' and '.join(ids)}", "Keep one way to it."
+    for track in file.tracks:
+        if track.id not in feeders:
+            yield f"tracks[{track.id}]", "no switch leads to it", "Name it as a left or right."
+    roots = [name for name in switches if name not in feeders]
+    if len(roots) > 1:
+        fault = f"no switch leads to any of {', '.join(roots)}"
+        yield "switches", fault, "Only the first switch below the crest may be without one."
+
+
+def check_places(file: HumpFile) -> Iterator[Finding]:
+    """Everything lies on the leg that it names."""
+    begin_m = {leg: s.at_m for s in file.switches for leg in (s.left, s.right)}
+    end_m = {s.id: s.at_m for s in file.switches} | {t.id: t.end_m for t in file.tracks}
+    root = min(file.switches, key=lambda switch: switch.at_m).id
+    spans = [
+        (f"retarders[{r.id}]", r.leg, r.at_m, r.at_m + file.retarder_types[r.type].length_m)
+        for r in file.retarders
+    ]
+    spans += [(f"curves[{n}]", c.leg, c.at_m, c.at_m) for n, c in enumerate(file.curves, 1)]
+    spans += [
+        (f"point_retarders[{n}]", zone.leg, zone.from_m, zone.to_m)
+        for n, zone in enumerate(file.point_retarders, 1)
+    ]
+    spans += [("sensors.crest_wheels_m", root, m, m) for m in file.sensors.crest_wheels_m]
+    spans += [("sensors.scale_m", root, file.sensors.scale_m, file.sensors.scale_m)]
+    for place, leg, from_m, to_m in spans:
+        low_m, high_m = begin_m.get(leg, 0.0), end_m[leg]
+        if not low_m <= from_m <= to_m <= high_m:
+            fault = f"at {from_m:g} m does not fit on leg {leg!r} ({low_m:g} to {high_m:g} m)"
+            yield place, fault, "Move it, or name the leg it stands on."
+    tracks = {track.id for track in file.tracks}
+    braked = {retarder.leg for retarder in file.retarders if retarder.position == "track"}
+    for track in file.tracks:
+        if track.id not in braked:
+            cure = f'Add a retarder with position = "track" and leg = "{track.id}".'
+            yield f"tracks[{track.id}]", "has no track retarder", cure
+    for retarder in file.retarders:
+        if retarder.position == "track" and retarder.leg not in tracks:
+            fault = f"is a track retarder, but leg {retarder.leg!r} leads to a switch"
+            yield f"retarders[{retarder.id}]", fault, "Make it a master or group retarder."
+
+
+def check_routes(hump: Hump) -> Iterator[Finding]:
+    for route in hump.routes.values():
+        yield from _check_overlaps(hump, route)
+        retarders = sorted(route.retarders, key=lambda retarder: retarder.at_m)
+        for upper, lower in pairwise(retarders):
+            if POSITION_KINDS.index(upper.position) > POSITION_KINDS.index(lower.position):
+                fault = f"a {lower.position} retarder stands below {upper.position} {upper.id}"
+                yield f"retarders[{lower.id}]", fault, "Keep the order master, group, track."
+        if any(at_m >= route.end_m for at_m in hump.sensors.track_wheels_m):
+            fault = f"a sensor lies beyond the end of track {route.track}"
+            yield "sensors.track_wheels_m", fault, "Move it up, or lengthen the track."
+
+
+def _check_overlaps(hump: Hump, route: Route) -> Iterator[Finding]:
+    retarders = [(r.at_m, r.end_m, r.id) for r in route.retarders]
+    turnouts = [(s.at_m, s.at_m + hump.turnout.length_m, s.id) for s in route.switches]
+    circuits = [(*hump.circuit_m(s), s.id) for s in route.switches]
+    for spans in (retarders + turnouts, retarders + circuits):
+        for (_, upper_end_m, upper), (lower_m, _, lower) in pairwise(sorted(spans)):
+            if lower_m < upper_end_m:
+                fault = f"overlap from {lower_m:g} to {upper_end_m:g} m"
+                yield f"{upper} and {lower}", fault, "Move one of them."

@@ -1,0 +1,159 @@
+"""A hump as the rig and the controller use it: every device placed, and a route to every track.
+
+A leg is the stretch that leads to the switch or track it is named after. It begins at the blade
+tips of the switch above it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from config.hump.schema import (
+    Grade,
+    HumpFile,
+    Locomotive,
+    PointRetarderType,
+    PositionKind,
+    PushSpeeds,
+    RetarderType,
+    Sensors,
+    Switch,
+    Turnout,
+)
+
+Side = Literal["left", "right"]
+
+
+@dataclass(frozen=True)
+class WheelSensor:
+    """`crest.1`, `S4.in`, `S4.out`, `M1a.in`, `M1a.out` or `track7.1`.
+
+    A switch's `out` sensor stands at the end of its blades and counts both branches.
+    """
+
+    id: str
+    leg: str
+    at_m: float
+
+
+@dataclass(frozen=True)
+class Retarder:
+    id: str
+    position: PositionKind
+    type: RetarderType
+    leg: str
+    at_m: float
+
+    @property
+    def end_m(self) -> float:
+        return self.at_m + self.type.length_m
+
+
+@dataclass(frozen=True)
+class Position:
+    """The retarders of one braking position on one route, in the order a cut meets them."""
+
+    kind: PositionKind
+    retarders: tuple[Retarder, ...]
+
+    @property
+    def at_m(self) -> float:
+        return self.retarders[0].at_m
+
+    @property
+    def end_m(self) -> float:
+        return self.retarders[-1].end_m
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A turnout or a curve. An axle within it meets a resistance of `loss` · v² N/kN."""
+
+    id: str
+    at_m: float
+    end_m: float
+    loss: float
+
+
+@dataclass(frozen=True)
+class PointZone:
+    at_m: float
+    end_m: float
+    per_m: float
+    type: PointRetarderType
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """All that a cut meets between the crest and the stop of one track, in order."""
+
+    track: str
+    end_m: float
+    legs: tuple[str, ...]
+    switches: tuple[Switch, ...]
+    sides: Mapping[str, Side]
+    positions: tuple[Position, ...]
+    wheels: tuple[WheelSensor, ...]
+    profile: tuple[Grade, ...]
+    """The first row also holds before its `from_m`, and the last to the end."""
+    turns: tuple[Turn, ...]
+    point_zones: tuple[PointZone, ...]
+
+    @cached_property
+    def retarders(self) -> tuple[Retarder, ...]:
+        return tuple(retarder for position in self.positions for retarder in position.retarders)
+
+    @property
+    def bowl_m(self) -> float:
+        """Where the track retarder ends, and the fullness meter counts from."""
+        return self.positions[-1].end_m
+
+    @property
+    def length_m(self) -> float:
+        """The room for wagons."""
+        return self.end_m - self.bowl_m
+
+    def parting(self, other: "Route") -> Switch | None:
+        """The switch at which two routes take different branches."""
+        for switch in self.switches:
+            if other.sides.get(switch.id) != self.sides[switch.id]:
+                return switch
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Hump:
+    file: HumpFile
+    name: str
+    push_speed_mps: PushSpeeds
+    coupling_limit_mps: float
+    spare_track: str | None
+    turnout: Turnout
+    sensors: Sensors
+    locomotive: Locomotive
+    first_switch: Switch
+    switches: Mapping[str, Switch]
+    retarders: Mapping[str, Retarder]
+    wheels: Mapping[str, WheelSensor]
+    routes: Mapping[str, Route]
+    """By track, in the file's order."""
+    tracks_behind: Mapping[str, tuple[str, ...]]
+    """By leg: the tracks that it leads to."""
+
+    def circuit_m(self, switch: Switch) -> tuple[float, float]:
+        """Where a switch's track circuit begins and ends."""
+        return switch.at_m - self.turnout.protection_m, switch.at_m + self.turnout.blades_m
+
+    def clearance_m(self, switch: Switch) -> float:
+        """Up to here the branches of a switch foul each other."""
+        return switch.at_m + self.turnout.clearance_m
+
+
+def branch(switch: Switch, side: Side) -> str:
+    """The leg that a switch leads to when it lies to `side`."""
+    return switch.left if side == "left" else switch.right
+
+
+def other_side(side: Side) -> Side:
+    return "right" if side == "left" else "left"

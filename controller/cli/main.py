@@ -1,0 +1,46 @@
+"""`humpctl`: registers the commands, and turns bad input into a message and exit status 2."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from config.errors import InputError
+from controller.cli.output import complain
+
+app = typer.Typer(
+    name="humpctl",
+    help="A real-time controller for a railway hump yard. "
+    "A prototype, not certified safety equipment.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"humpctl {version('humpctl')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app(prog_name="humpctl")
+    except InputError as error:
+        for problem in error.problems:
+            complain(f"error: {problem}")
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The control logic. Timestamped inputs go in; commands and notices come out. No I/O, no clock."""

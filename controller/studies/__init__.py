@@ -1,0 +1,1 @@
+"""The published methods as tools for a yard engineer."""

@@ -1,0 +1,1 @@
+"""The controller against the rig: single runs, campaigns and scenarios."""

@@ -1,0 +1,1 @@
+"""Events and commands, the driver interface, the wire protocol and the serial link."""

@@ -1,0 +1,1 @@
+"""The rig: true physics, devices, faults, traffic and the referee."""
