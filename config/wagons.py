@@ -19,6 +19,8 @@ class WagonType(Section):
     area_m2: Positive
     drag_lead: tuple[NonNegative, ...]
     drag_trail: tuple[NonNegative, ...]
+    aliases: tuple[Name, ...] = ()
+    """Other names that hump lists use for this type."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

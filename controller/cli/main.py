@@ -37,9 +37,20 @@ def _options(
     pass
 
 
+def _spread_trains(arguments: list[str]) -> list[str]:
+    """Makes `--train a b`, as a shell's wildcard gives it, into `--train a --train b`."""
+    spread: list[str] = []
+    for argument in arguments:
+        follows_list = spread[-2:-1] == ["--train"] or "".join(spread[-1:]).startswith("--train=")
+        if follows_list and (argument == "-" or not argument.startswith("-")):
+            spread.append("--train")
+        spread.append(argument)
+    return spread
+
+
 def main() -> None:
     try:
-        app(prog_name="humpctl")
+        app(_spread_trains(sys.argv[1:]), prog_name="humpctl")
     except InputError as error:
         for problem in error.problems:
             complain(f"error: {problem}")

@@ -16,3 +16,19 @@ ConditionsOption = Annotated[
 ]
 SeedOption = Annotated[int, Option("--seed", min=0, help="One seed gives one run.")]
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+TrainsOption = Annotated[
+    list[str] | None,
+    Option(
+        "--train",
+        metavar="FILE...",
+        help="Hump lists: CSV or xlsx files, - for standard input, mixed, singles, small.",
+    ),
+]
+DestinationsOption = Annotated[
+    str | None,
+    Option(
+        "--destinations",
+        metavar="FILE",
+        help="The track of each destination, for lists with a destination column.",
+    ),
+]
