@@ -10,12 +10,16 @@ DATA = Path(__file__).parent / "data"
 def locate(name: str | Path, folder: str, suffix: str) -> Path:
     """The user's file if there is one by that name, else the bundled one in `folder`."""
     path = Path(name)
-    if path.exists() and not path.is_dir():
+    try:
+        is_folder = path.is_dir()
+    except OSError:
+        return path  # Reading it will say what is wrong.
+    if path.exists() and not is_folder:
         return path
     bundled = {file.stem: file for file in sorted((DATA / folder).glob(f"*{suffix}"))}
     if found := bundled.get(str(name).removesuffix(suffix)):
         return found
-    fault = "is a folder, not a file" if path.is_dir() else "no such file or bundled name"
+    fault = "is a folder, not a file" if is_folder else "no such file or bundled name"
     raise InputError(
         Problem(str(name), "", fault, f"Check the path. {suggest(path.stem, bundled)}")
     )

@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
 
 MAX_PROBLEMS = 200
 """For one file. Beyond this it is the wrong file, or one mistake made on every row."""
@@ -32,29 +31,40 @@ class InputError(Exception):
         return "\n".join(map(str, self.problems))
 
 
-def too_many(source: str) -> Problem:
-    return Problem(source, "", f"has more than {MAX_PROBLEMS} problems", "Mend these first.")
+def refusal(problems: Iterable[Problem]) -> InputError:
+    """The error for the problems of one file, each once. It draws no more than it will show."""
+    found: dict[Problem, None] = {}
+    for problem in problems:
+        if len(found) == MAX_PROBLEMS:
+            fault = f"has more than {MAX_PROBLEMS} problems"
+            return InputError(*found, Problem(problem.source, "", fault, "Mend these first."))
+        found[problem] = None
+    return InputError(*found)
 
 
 def refuse(problems: Iterable[Problem]) -> None:
     """Raises the problems of one file, if it has any."""
-    found = list(islice(problems, MAX_PROBLEMS + 1))
-    if len(found) > MAX_PROBLEMS:
-        found[-1] = too_many(found[-1].source)
-    if found:
-        raise InputError(*found)
+    if (error := refusal(problems)).problems:
+        raise error
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The known name that a mistyped one most likely stands for."""
+    word = word[:100].casefold()
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if word.isdecimal() and (numbers := [name for name in by_folded if name.isdecimal()]):
+        return min(numbers, key=lambda number: abs(int(number) - int(word)))
+    close = difflib.get_close_matches(word, by_folded, n=1)
+    # A key written without its unit is too short for difflib to find.
+    close = close or [name for name in by_folded if name.startswith(f"{word}_")]
+    return by_folded[close[0]] if close else None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A cure for an unknown name: the nearest known one, or else some of those there are."""
     known = list(choices)
-    word = word[:100]
-    numbers = [choice for choice in known if choice.isdecimal()]
-    if word.isdecimal() and numbers:
-        return f"Did you mean {min(numbers, key=lambda n: abs(int(n) - int(word)))!r}?"
-    by_folded = {choice.casefold(): choice for choice in known}
-    if nearest := difflib.get_close_matches(word.casefold(), by_folded, n=1):
-        return f"Did you mean {by_folded[nearest[0]]!r}?"
+    if meant := nearest(word, known):
+        return f"Did you mean {meant!r}?"
     if not known:
         return "None is defined."
     shown = known if len(known) <= 12 else [*known[:10], "…", known[-1]]

@@ -1,19 +1,40 @@
 """Reads a TOML file into a strict, frozen model, and words what is wrong with it."""
 
+import re
 import tomllib
+from collections.abc import Container
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from config.errors import InputError, Problem, suggest
+from config.errors import MAX_PROBLEMS, InputError, Problem, nearest, refusal, suggest
+from config.files import read_bytes, unicode_encoding
 
 MAX_TOML_BYTES = 2_000_000
 
+_SYNTAX_CURES = (
+    (r"[“”„«»‘’]", 'Use straight quotation marks: ".'),
+    (r"= *-?\d+,\d", "Write decimals with a point."),
+    (r"[\u00a0\u202f]", "Replace the no-break space with a plain one."),
+    (r"= *(?!true|false)[^\W\d]", "Put text in quotation marks."),
+)
+# pydantic words these in Python's terms.
+_TYPE_CURES = {
+    "finite_number": "Write a finite number.",
+    "float_type": "Write a number, without quotation marks or a unit.",
+    "string_type": "Put it in quotation marks.",
+    "string_pattern_mismatch": "Leave out the control characters.",
+    "tuple_type": "Write a list: [a, b].",
+    "dict_type": "Write a table: { key = value }.",
+    "model_type": "Write a table: { key = value }.",
+}
+
 
 def _number_as_text(value: object) -> object:
-    return str(value) if type(value) is int else value
+    return str(value) if type(value) is int and abs(value) < 10**64 else value
 
 
 Name = Annotated[
@@ -35,12 +56,13 @@ S = TypeVar("S", bound=Section)
 
 
 def load_toml(path: Path, model: type[S]) -> S:
+    text = _read_text(path)
     try:
-        table = tomllib.loads(_read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            Problem(str(path), "", f"not valid TOML: {error}", "Mend the syntax there.")
-        ) from None
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(_syntax_problem(error, text, str(path))) from None
+    if not table:
+        raise InputError(Problem(str(path), "", "is empty", "Check that it is the right file."))
     return validate(table, model, str(path))
 
 
@@ -48,48 +70,73 @@ def validate(table: object, model: type[S], source: str) -> S:
     try:
         return model.model_validate(table)
     except ValidationError as error:
-        problems = (_word(details, table, model, source) for details in error.errors())
-        raise InputError(*problems) from None
+        causes = _causes(error.errors(include_url=False), model)
+    raise refusal(_word(details, table, model, source) for details in causes)
 
 
 def _read_text(path: Path) -> str:
+    raw = read_bytes(path, MAX_TOML_BYTES)
     try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_TOML_BYTES + 1)
-    except OSError as error:
-        cure = "Check the path and its permissions."
-        raise InputError(
-            Problem(str(path), "", f"cannot be read: {error.strerror}", cure)
-        ) from None
-    if len(raw) > MAX_TOML_BYTES:
-        fault = f"is larger than {MAX_TOML_BYTES:,} bytes"
-        raise InputError(Problem(str(path), "", fault, "Check that it is the right file."))
-    try:
-        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = raw.decode(unicode_encoding(raw) or "utf-8")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(
             Problem(str(path), f"line {line}", "is not UTF-8 text", "Save the file as UTF-8.")
         ) from None
+    return re.sub(r"\r+\n?", "\n", text)
+
+
+def _syntax_problem(error: Exception, text: str, source: str) -> Problem:
+    found = re.fullmatch(r"(.*) \(at (line (\d+), column \d+)\)", str(error))
+    if found is None:
+        return Problem(source, "", f"not valid TOML: {error!s:.100}", "Mend the syntax there.")
+    line = text.split("\n")[int(found[3]) - 1].strip()
+    cure = next((cure for sign, cure in _SYNTAX_CURES if re.search(sign, line[:1000])), "Mend it.")
+    return Problem(source, found[2], f"not valid TOML in {line[:100]!r}: {found[1]}", cure)
+
+
+def _causes(errors: list[ErrorDetails], model: type[Section]) -> list[ErrorDetails]:
+    """Without the errors that only follow from others."""
+    if versions := [e for e in errors if e["loc"] == ("format",) and e["type"] == "literal_error"]:
+        return versions
+    misspelt = {
+        (*error["loc"][:-1], nearest(str(error["loc"][-1]), _keys(model, error["loc"])))
+        for error in islice((e for e in errors if e["type"] == "extra_forbidden"), MAX_PROBLEMS)
+    }
+    holders = {error["loc"][:n] for error in errors for n in range(len(error["loc"]))}
+    follow: dict[str, Container[object]] = {"missing": misspelt, "too_short": holders}
+    return [error for error in errors if error["loc"] not in follow.get(error["type"], ())]
 
 
 def _word(details: ErrorDetails, table: object, model: type[Section], source: str) -> Problem:
-    location = details["loc"]
-    place = _place(location, table)
+    location, value = details["loc"], details["input"]
+    fault, cure = f"cannot be {value!r:.60}", f"{details['msg']}."
     match details["type"]:
         case "extra_forbidden":
-            return Problem(
-                source, place, "unknown key", suggest(str(location[-1]), _keys(model, location))
-            )
+            fault, cure = "unknown key", _cure_for_key(model, location)
         case "missing":
-            return Problem(source, place, "is missing", "Add it.")
+            fault, cure = "is missing", "Add it."
         case "value_error":
             fault, _, cure = details["msg"].removeprefix("Value error, ").partition(". ")
-            return Problem(source, place, fault, cure or "Correct it.")
         case "literal_error" if location == ("format",):
-            fault = f"version {details['input']!r} is not known to this humpctl"
-            return Problem(source, place, fault, f"Write {details['ctx']['expected']}, or upgrade.")
-    return Problem(source, place, f"cannot be {details['input']!r:.60}", f"{details['msg']}.")
+            fault = f"version {value!r:.60} is not known to this humpctl"
+            cure = f"Write {details['ctx']['expected']}, or upgrade."
+        case "too_long":
+            fault = f"has {len(value):,} entries"
+            cure = f"The limit is {details['ctx']['max_length']:,}."
+        case "too_short":
+            fault = f"has {len(value)} entries"
+            cure = f"Give at least {details['ctx']['min_length']}."
+        case kind:
+            cure = _TYPE_CURES.get(kind, cure)
+    return Problem(source, _place(location, table), fault, cure or "Correct it.")
+
+
+def _cure_for_key(model: type[Section], location: tuple[int | str, ...]) -> str:
+    key, known = str(location[-1]), _keys(model, location)
+    if key in model.model_fields and key not in known and not nearest(key, known):
+        return "Move it up, above the first [table] of the file."
+    return suggest(key, known)
 
 
 def _place(location: tuple[int | str, ...], table: Any) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from config.bundled import locate
+from config.spelling import word_key
 from config.toml_file import Name, NonNegative, Positive, Section, load_toml
 
 
@@ -52,7 +53,7 @@ class Resistance(Section):
 class Catalogue(Section):
     format: Literal[1]
     yaw_deg: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
-    types: Annotated[dict[str, WagonType], Field(min_length=1, max_length=1000)]
+    types: Annotated[dict[Name, WagonType], Field(min_length=1, max_length=1000)]
     resistance: Resistance
 
     @model_validator(mode="after")
@@ -64,6 +65,15 @@ class Catalogue(Section):
                 raise ValueError(
                     f"types.{name} has drag rows of the wrong length. Give one value per yaw_deg."
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        owners: dict[str, str] = {}
+        for name, kind in self.types.items():
+            for word in (name, *kind.aliases):
+                if (owner := owners.setdefault(word_key(word), name)) != name:
+                    raise ValueError(f"{word!r} could be {owner} or {name}. Rename one.")
         return self
 
     def weight_class(self, type_name: str, mass_t: float) -> WeightClass:

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 from config.bundled import locate
-from config.errors import InputError, Problem
+from config.errors import Problem, refuse
 from config.hump import checks
 from config.hump.layout import Hump, PointZone, Position, Retarder, Route, Side, Turn, WheelSensor
 from config.hump.schema import POSITION_KINDS, HumpFile, Switch, Track
@@ -23,8 +24,9 @@ def load_hump(name: str | Path) -> Hump:
 
 
 def build_hump(file: HumpFile, source: str = "hump") -> Hump:
-    for check in (checks.check_names, checks.check_tree, checks.check_places):
-        _refuse(check(file), source)
+    _refuse(checks.check_names(file), source)
+    _refuse(checks.check_tree(file), source)
+    _refuse(chain(checks.check_places(file), checks.check_tracks(file)), source)
     legs = _Legs(file)
     routes = {track.id: legs.route(track) for track in file.tracks}
     behind: dict[str, list[str]] = defaultdict(list)
@@ -52,8 +54,7 @@ def build_hump(file: HumpFile, source: str = "hump") -> Hump:
 
 
 def _refuse(findings: Iterable[checks.Finding], source: str) -> None:
-    if distinct := dict.fromkeys(findings):
-        raise InputError(*(Problem(source, *finding) for finding in distinct))
+    refuse(Problem(source, *finding) for finding in findings)
 
 
 class _Legs:
@@ -100,9 +101,11 @@ class _Legs:
 
     def route(self, track: Track) -> Route:
         legs, path = [track.id], list[tuple[Switch, Side]]()
-        while above := self._above.get(legs[0]):
-            legs.insert(0, above[0].id)
-            path.insert(0, above)
+        while above := self._above.get(legs[-1]):
+            legs.append(above[0].id)
+            path.append(above)
+        legs.reverse()
+        path.reverse()
         retarders = sorted((r for leg in legs for r in self._retarders[leg]), key=lambda r: r.at_m)
         by_kind = {k: tuple(r for r in retarders if r.position == k) for k in POSITION_KINDS}
         wheels = [wheel for leg in legs for wheel in self._wheels[leg]]

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 
 from config.errors import suggest
 from config.hump.layout import Hump, Route
 from config.hump.schema import POSITION_KINDS, HumpFile
 
 Finding = tuple[str, str, str]
+
+_TOUCHING_M = 1e-6
+"""Two things laid end to end may overlap by a rounding error."""
 
 
 def check_names(file: HumpFile) -> Iterator[Finding]:
@@ -87,9 +90,22 @@ def check_places(file: HumpFile) -> Iterator[Finding]:
     spans += [("sensors.scale_m", root, file.sensors.scale_m, file.sensors.scale_m)]
     for place, leg, from_m, to_m in spans:
         low_m, high_m = begin_m.get(leg, 0.0), end_m[leg]
-        if not low_m <= from_m <= to_m <= high_m:
-            fault = f"at {from_m:g} m does not fit on leg {leg!r} ({low_m:g} to {high_m:g} m)"
+        if from_m > to_m:
+            yield place, f"runs backwards, from {from_m:g} to {to_m:g} m", "Swap from_m and to_m."
+        elif from_m < low_m or to_m > high_m + _TOUCHING_M:
+            span = f"{from_m:g} to {to_m:g}" if to_m > from_m else f"{from_m:g}"
+            fault = f"at {span} m does not fit on leg {leg!r} ({low_m:g} to {high_m:g} m)"
             yield place, fault, "Move it, or name the leg it stands on."
+    if end_m[root] < file.turnout.protection_m:
+        yield f"switches[{root}]", "its track circuit begins before the crest", "Move it down."
+    for track in file.tracks:
+        if track.profile and track.profile[0].from_m < begin_m[track.id]:
+            fault = f"begins above the track's own switch, at {begin_m[track.id]:g} m"
+            yield f"tracks[{track.id}].profile", fault, "Put shared grades in the hump's profile."
+
+
+def check_tracks(file: HumpFile) -> Iterator[Finding]:
+    """Every track has a track retarder, and nothing else has."""
     tracks = {track.id for track in file.tracks}
     braked = {retarder.leg for retarder in file.retarders if retarder.position == "track"}
     for track in file.tracks:
@@ -103,8 +119,13 @@ def check_places(file: HumpFile) -> Iterator[Finding]:
 
 
 def check_routes(hump: Hump) -> Iterator[Finding]:
+    if next(iter(hump.routes.values())).drop_m(hump.first_switch.at_m) <= 0:
+        fault = "does not fall from the crest to the first switch, so nothing would roll"
+        yield "profile", fault, "Write a falling grade as a positive number."
     for route in hump.routes.values():
         yield from _check_overlaps(hump, route)
+        if route.length_m <= _TOUCHING_M:
+            yield f"tracks[{route.track}]", "has no room below its retarder", "Raise its end_m."
         retarders = sorted(route.retarders, key=lambda retarder: retarder.at_m)
         for upper, lower in pairwise(retarders):
             if POSITION_KINDS.index(upper.position) > POSITION_KINDS.index(lower.position):
@@ -121,6 +142,10 @@ def _check_overlaps(hump: Hump, route: Route) -> Iterator[Finding]:
     circuits = [(*hump.circuit_m(s), s.id) for s in route.switches]
     for spans in (retarders + turnouts, retarders + circuits):
         for (_, upper_end_m, upper), (lower_m, _, lower) in pairwise(sorted(spans)):
-            if lower_m < upper_end_m:
+            if lower_m < upper_end_m - _TOUCHING_M:
                 fault = f"overlap from {lower_m:g} to {upper_end_m:g} m"
                 yield f"{upper} and {lower}", fault, "Move one of them."
+    for zone, (at_m, end_m, retarder) in product(route.point_zones, retarders):
+        if min(zone.end_m, end_m) - max(zone.at_m, at_m) > _TOUCHING_M:
+            place = f"{retarder} and the point retarders from {zone.at_m:g} m"
+            yield place, "overlap", f"Keep the zone out of {at_m:g} to {end_m:g} m."

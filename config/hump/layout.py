@@ -7,6 +7,8 @@ tips of the switch above it.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from math import inf
 from typing import Literal
 
 from config.hump.schema import (
@@ -113,6 +115,14 @@ class Route:
     def length_m(self) -> float:
         """The room for wagons."""
         return self.end_m - self.bowl_m
+
+    def drop_m(self, at_m: float) -> float:
+        """How far a place lies below the crest."""
+        edges = [-inf, *(row.from_m for row in self.profile[1:]), inf]
+        return sum(
+            row.grade_permille / 1000 * (min(max(at_m, low), high) - min(max(0, low), high))
+            for row, (low, high) in zip(self.profile, pairwise(edges), strict=True)
+        )
 
     def parting(self, other: "Route") -> Switch | None:
         """The switch at which two routes take different branches."""

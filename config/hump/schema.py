@@ -85,6 +85,12 @@ class Turnout(Section):
     clearance_m: Positive
     throw_s: Positive
 
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.blades_m > min(self.length_m, self.clearance_m):
+            raise ValueError("blades_m is too long. Keep it within length_m and clearance_m.")
+        return self
+
 
 class RetarderType(Section):
     length_m: Positive
@@ -114,10 +120,19 @@ class PointRetarderType(Section):
     idle_kj: NonNegative
 
 
+def _apart(places_m: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(places_m)) < len(places_m):
+        raise ValueError("two sensors stand in one place. Move or delete one.")
+    return places_m
+
+
+WheelPlaces = Annotated[tuple[Distance, ...], Field(max_length=32), AfterValidator(_apart)]
+
+
 class Sensors(Section):
     scale_m: Distance
-    crest_wheels_m: Annotated[tuple[Distance, ...], Field(min_length=1, max_length=32)]
-    track_wheels_m: Annotated[tuple[Distance, ...], Field(max_length=32)] = ()
+    crest_wheels_m: Annotated[WheelPlaces, Field(min_length=1)]
+    track_wheels_m: WheelPlaces = ()
     radar_lead_m: NonNegative
 
 

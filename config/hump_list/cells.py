@@ -1,10 +1,9 @@
 """Reads single cells. A cell that cannot be read raises CellError."""
 
-import difflib
 import re
 import unicodedata
 
-from config.errors import suggest
+from config.errors import nearest, suggest
 from config.hump_list.vocabulary import HANDLING, TONNES_PER_UNIT, WAGON_TYPES
 from config.spelling import Names, word_key
 from config.train import Handling
@@ -80,8 +79,8 @@ class TypeNames:
     def read(self, text: str) -> str:
         if name := text if text in self._types else self.by_key.get(word_key(text)):
             return name
-        near = difflib.get_close_matches(word_key(text), self.by_key, n=1)
-        cure = suggest(self.by_key[near[0]] if near else text, self._spellings)
+        near = nearest(word_key(text), self.by_key)
+        cure = suggest(self.by_key[near] if near else text, self._spellings)
         raise CellError(f"unknown wagon type {text!r:.70}", cure)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from config.errors import MAX_PROBLEMS, InputError, Problem, too_many
+from config.errors import MAX_PROBLEMS, InputError, Problem, refuse
 
 Warn = Callable[[Problem], None]
 
@@ -18,14 +18,13 @@ class Report:
         self.on_warning(Problem(self.source, place, fault, cure))
 
     def error(self, place: str, fault: str, cure: str) -> None:
-        if len(self.errors) == MAX_PROBLEMS:
-            raise InputError(*self.errors, too_many(self.source))
         self.errors.append(Problem(self.source, place, fault, cure))
+        if len(self.errors) > MAX_PROBLEMS:
+            self.raise_errors()
 
     def fatal(self, place: str, fault: str, cure: str) -> InputError:
         """For a fault past which nothing can be read."""
         return InputError(*self.errors, Problem(self.source, place, fault, cure))
 
     def raise_errors(self) -> None:
-        if self.errors:
-            raise InputError(*self.errors)
+        refuse(self.errors)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -31,4 +32,7 @@ DestinationsOption = Annotated[
         metavar="FILE",
         help="The track of each destination, for lists with a destination column.",
     ),
+]
+PlotOption = Annotated[
+    Path | None, Option("--plot", metavar="FILE", help="Draw it too: a .png, .svg or .pdf file.")
 ]
