@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from config.hump_list.grid import Grid, Row
@@ -24,6 +24,7 @@ class Header:
     places: dict[Column, list[int]]
     """More than one place for a column is an error."""
     tonnes_per_unit: float
+    above: tuple[Row, ...] = ()
 
     @property
     def missing(self) -> list[Column]:
@@ -45,11 +46,13 @@ def find_header(grids: Iterable[Grid], report: Report) -> tuple[Grid, Header]:
     found: list[tuple[Grid, Header]] = []
     nearest: Header | None = None
     for grid in grids:
+        above: list[Row] = []
         for row in islice(grid.rows, MAX_TITLE_ROWS + 1):
             header = read_header(row, grid.delimiter)
             if not header.missing:
-                found.append((grid, header))
+                found.append((grid, replace(header, above=tuple(above))))
                 break
+            above.append(row)
             if nearest is None or len(header.missing) < len(nearest.missing):
                 nearest = header
         if found and not grid.sheet:

@@ -39,6 +39,7 @@ class Record:
 def read_records(raw: bytes, type_keys: Container[str], report: Report) -> list[Record]:
     """The rows that describe wagons, from the front of the train."""
     grid, header = find_header(read_grids(raw, report.source), report)
+    _check_title(header, type_keys, report)
     records: list[Record] = []
     total: Record | None = None
     for count, row in enumerate(grid.rows):
@@ -72,6 +73,15 @@ def _cell_text(cell: str) -> str:
     text = tidy(cell)
     guarded = _EXCEL_TEXT.fullmatch(text)
     return (guarded[1] or guarded[2] or "") if guarded else text
+
+
+def _check_title(header: Header, type_keys: Container[str], report: Report) -> None:
+    """Sorting a sheet can move its header down among the wagons."""
+    for row in header.above:
+        record = Record(header, row.number, tuple(map(_cell_text, row.cells)))
+        if word_key(record["type"]) in type_keys and parse_number(record["mass_t"]):
+            cure = "Move the header to the top, and check the order of the wagons."
+            report.error(f"row {row.number}", "a wagon stands above the header", cure)
 
 
 def _is_total(record: Record, type_keys: Container[str]) -> bool:
