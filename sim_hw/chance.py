@@ -1,0 +1,23 @@
+"""Random streams. Each source of chance has its own, so that none disturbs another."""
+
+from collections.abc import Callable
+from itertools import chain, count
+from random import Random
+
+import numpy as np
+
+Noise = Callable[[], float]
+
+
+def stream(seed: int, *names: object) -> Random:
+    return Random("/".join(map(str, (seed, *names))))
+
+
+def noise(sd: float, seed: int, *names: object) -> Noise:
+    """Normal errors, drawn in blocks because sensors need a great many."""
+    generator = np.random.default_rng(stream(seed, *names).getrandbits(128))
+    return chain.from_iterable(generator.normal(0, sd, 256).tolist() for _ in count()).__next__
+
+
+def gamma(rng: Random, mean: float, cv: float) -> float:
+    return rng.gammavariate(cv**-2, mean * cv**2) if cv > 1e-9 else mean

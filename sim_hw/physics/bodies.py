@@ -1,0 +1,129 @@
+"""Wagons as they really are, and the bodies that they form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from config.hump import Route
+from config.wagons import WagonType
+from sim_hw.physics.records import HELD, LEADING, NONE, ROLLING, Record
+
+ROTATING_T_PER_AXLE = 0.42
+
+
+@dataclass(slots=True, eq=False)
+class TrueWagon:
+    number: str
+    type: WagonType
+    mass_t: float
+    resistance_nkn: float
+    bowl_drift_nkn: float = 0.0
+    """Is added to the resistance past the track retarder."""
+    turn_factors: Sequence[float] = ()
+    """For each turn of its route, in order. Those left out are 1."""
+    frictions: Sequence[float] = ()
+    """Likewise for each retarder."""
+    cut: str = ""
+    body: "Body" = field(init=False, repr=False)
+    offset_m: float = field(init=False)
+    """From the body's front coupler to its own."""
+
+    @property
+    def front_m(self) -> float:
+        return self.body.front_m - self.offset_m
+
+    @property
+    def rear_m(self) -> float:
+        return self.front_m - self.type.length_m
+
+    @property
+    def inertia_t(self) -> float:
+        return self.mass_t + ROTATING_T_PER_AXLE * len(self.type.axles_m)
+
+
+@dataclass(slots=True, eq=False)
+class Axle:
+    wagon: TrueWagon
+    number: int
+    """From 0, within its wagon."""
+    slot: int = NONE
+
+    @property
+    def load_t(self) -> float:
+        return self.wagon.mass_t / len(self.wagon.type.axles_m)
+
+    @property
+    def offset_m(self) -> float:
+        return self.wagon.offset_m + self.wagon.type.axles_m[self.number]
+
+    def leads(self, wagons: Sequence[TrueWagon]) -> bool:
+        return self.number == 0 and self.wagon is wagons[0]
+
+    def ends(self, wagons: Sequence[TrueWagon]) -> bool:
+        return self.wagon is wagons[-1] and self.number == len(self.wagon.type.axles_m) - 1
+
+
+class Body:
+    """Coupled wagons that move as one: a cut, cuts that have met, or a standing string."""
+
+    __slots__ = ("axles", "length_m", "route", "row", "slot", "wagons")
+    row: Record
+    slot: int
+
+    def __init__(self, route: Route) -> None:
+        self.route = route
+        """Beyond the switches that it has passed, only where it is expected to go."""
+        self.wagons: list[TrueWagon] = []
+        self.axles: list[Axle] = []
+        """Empty once it is held, as it will not move again."""
+        self.length_m = 0.0
+
+    def attach(self, wagons: Sequence[TrueWagon]) -> None:
+        for wagon in wagons:
+            wagon.body, wagon.offset_m = self, self.length_m
+            self.length_m += wagon.type.length_m
+        self.wagons += wagons
+        self.row["length_m"] = self.length_m
+
+    @property
+    def front_m(self) -> float:
+        return float(self.row["front_m"])
+
+    @property
+    def rear_m(self) -> float:
+        return float(self.row["front_m"]) - self.length_m
+
+    @property
+    def first_axle_m(self) -> float:
+        return self.front_m - self.wagons[0].type.axles_m[0]
+
+    @property
+    def speed_mps(self) -> float:
+        return float(self.row["speed_mps"])
+
+    @property
+    def accel_mps2(self) -> float:
+        return float(self.row["accel_mps2"])
+
+    @property
+    def pushed(self) -> bool:
+        return bool(self.row["state"] >= LEADING)
+
+    @property
+    def rolling(self) -> bool:
+        return bool(self.row["state"] == ROLLING)
+
+    @property
+    def held(self) -> bool:
+        """It stands against the stop."""
+        return bool(self.row["state"] == HELD)
+
+    @property
+    def trimmed(self) -> bool:
+        """An engine is pushing it into its track."""
+        return self.rolling and bool(self.row["front_m"] < self.row["trimmed_to_m"])
+
+    @property
+    def leg(self) -> str:
+        """The leg under its first axle."""
+        at_m = self.first_axle_m
+        return self.route.legs[sum(switch.at_m <= at_m for switch in self.route.switches)]
