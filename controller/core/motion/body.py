@@ -1,0 +1,107 @@
+"""A cut as the equation of motion sees it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from config.jit import Array
+from config.wagons import Catalogue, WagonType
+
+GRAVITY = 9.81e-3
+"""m/s² for each ‰ of grade or N/kN of resistance."""
+_ROTATING_T_PER_AXLE = 0.42
+
+AXLE = np.dtype(
+    [
+        ("offset_m", "f8"),  # behind the leading axle
+        ("gravity", "f8"),  # the cut's acceleration for each ‰ under this axle
+        ("safe_load_t", "f8"),
+        ("likely_safe_load_t", "f8"),
+        ("wagon", "i8"),
+    ]
+)
+
+
+class Load(NamedTuple):
+    """What is known of one wagon's weight."""
+
+    type: str
+    mass_t: float
+    safe_axle_t: float
+    """No axle is lighter than this."""
+    likely_safe_axle_t: float
+    """What `safe_axle_t` should be once the wagon is weighed. For plans, never for commands."""
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    axles: Array
+    drag_m2_per_t: Array
+    """Σ C · area ÷ inertia, for each whole degree of yaw."""
+    offsets_m: tuple[float, ...]
+    wagons: int
+    mass_t: float
+    inertia_t: float
+    length_m: float
+    nose_m: float
+    """From the front coupler to the leading axle."""
+    lightest_axle_t: float
+    weight_class: str
+    resistance_nkn: float
+    """The mean and spread for its wagons' weight classes."""
+    resistance_sd_nkn: float
+
+    @property
+    def wheelbase_m(self) -> float:
+        return self.offsets_m[-1]
+
+    @property
+    def tail_m(self) -> float:
+        """From the leading axle to the rear coupler."""
+        return self.length_m - self.nose_m
+
+    @property
+    def gravity(self) -> float:
+        return GRAVITY * self.mass_t / self.inertia_t
+
+
+def build_body(loads: Sequence[Load], catalogue: Catalogue) -> Body:
+    kinds = [catalogue.types[load.type] for load in loads]
+    mass_t = sum(load.mass_t for load in loads)
+    axle_count = sum(len(kind.axles_m) for kind in kinds)
+    inertia_t = mass_t + _ROTATING_T_PER_AXLE * axle_count
+    nose_m, length_m, rows = kinds[0].axles_m[0], 0.0, []
+    for wagon, (load, kind) in enumerate(zip(loads, kinds, strict=True)):
+        gravity = GRAVITY * load.mass_t / len(kind.axles_m) / inertia_t
+        rows += [
+            (length_m + at_m - nose_m, gravity, load.safe_axle_t, load.likely_safe_axle_t, wagon)
+            for at_m in kind.axles_m
+        ]
+        length_m += kind.length_m
+    drag_m2 = sum(_drag_m2(kind, n == 0, catalogue.yaw_deg) for n, kind in enumerate(kinds))
+    classes = [(catalogue.weight_class(w.type, w.mass_t), w.mass_t / mass_t) for w in loads]
+    four_axle_share = len(kinds[0].axles_m) / axle_count
+    return Body(
+        axles=np.array(rows, AXLE),
+        drag_m2_per_t=np.asarray(drag_m2) / inertia_t,
+        offsets_m=tuple(row[0] for row in rows),
+        wagons=len(loads),
+        mass_t=mass_t,
+        inertia_t=inertia_t,
+        length_m=length_m,
+        nose_m=nose_m,
+        lightest_axle_t=min(load.safe_axle_t for load in loads),
+        weight_class=catalogue.weight_class(loads[0].type, mass_t * four_axle_share).name,
+        resistance_nkn=sum(share * c.mean_nkn for c, share in classes),
+        resistance_sd_nkn=math.hypot(*(share * c.sd_nkn for c, share in classes)),
+    )
+
+
+@lru_cache(maxsize=256)
+def _drag_m2(kind: WagonType, leads: bool, yaw_deg: tuple[float, ...]) -> Array:
+    coefficients = kind.drag_lead if leads else kind.drag_trail
+    return np.asarray(kind.area_m2 * np.interp(np.arange(92.0), yaw_deg, coefficients))

@@ -1,0 +1,193 @@
+"""What one cut can gain and lose along one route, summed up once so that forecasts are cheap.
+
+Energies are v²/2, in J/kg. A position's capacity counts only once the cut has left the position
+before: a long cut is braked by one position at a time, which keeps each exit speed its own.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from config.jit import Array, kernel
+from controller.core.motion.actuator import top_stage, working_stage
+from controller.core.motion.air import drag_mps2
+from controller.core.motion.body import Body
+from controller.core.motion.course import Course, segment_at
+
+NODE = np.dtype(
+    [
+        ("at_m", "f8"),  # of the leading axle; the rest are sums from the first node to here
+        ("fall_jkg", "f8"),
+        ("turn", "f8"),  # the share of its energy that turns take
+        ("turn_squared", "f8"),  # the sum of each turn's share, squared
+        ("full_jkg", "f8"),  # what retarders take at the highest safe stage
+        ("working_jkg", "f8"),  # at the working stage
+        ("fine_jkg", "f8"),  # at stage 1
+        ("piston_working_jkg", "f8"),
+        ("piston_idle_jkg", "f8"),
+    ]
+)
+
+BOWL_CELL_M = 10.0
+_BRAKING_CELL_M = 3.0
+_FREE_CELL_M = 6.0
+# A stage comes down this far ahead of a light wagon, and is back up this far behind it.
+_AHEAD_OF_LIGHT_M = 6.0
+_BEHIND_LIGHT_M = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    body: Body
+    course: Course
+    nodes: Array
+    """From the crest until the cut has left its track retarder."""
+    begins: tuple[int, ...]
+    """For master, group and track: the node from which it may brake, or -1 if it is absent."""
+    exits: tuple[int, ...]
+    """The node at which the last axle leaves."""
+    begins_m: tuple[float, ...]
+    exits_m: tuple[float, ...]
+
+
+def build_profile(body: Body, course: Course, actuators: Array) -> Profile:
+    edges_m, begins_m, exits_m = [0.0], [], []
+    for position in course.positions:
+        if position is None:
+            begins_m.append(-math.inf)
+            exits_m.append(-math.inf)
+            continue
+        begins_m.append(max(position.at_m, edges_m[-1] + _BEHIND_LIGHT_M))
+        exits_m.append(max(position.end_m + body.wheelbase_m, begins_m[-1] + 1.0))
+        edges_m += [begins_m[-1], exits_m[-1]]
+    places_m = [0.0]
+    for n, (from_m, to_m) in enumerate(pairwise([*edges_m, edges_m[-1] + _FREE_CELL_M])):
+        cells = math.ceil((to_m - from_m) / (_BRAKING_CELL_M if n % 2 or not n else _FREE_CELL_M))
+        places_m += [from_m + (to_m - from_m) * cell / cells for cell in range(1, cells)] + [to_m]
+    nodes = _nodes(body, course, np.array(places_m))
+    begins = tuple(places_m.index(at_m) if at_m > 0 else -1 for at_m in begins_m)
+    exits = tuple(places_m.index(at_m) if at_m > 0 else -1 for at_m in exits_m)
+    for begin, end, units in zip(begins, exits, course.actuators, strict=True):
+        if begin >= 0:
+            _add_capacity(nodes, begin, end, body.axles, units, actuators, body.inertia_t)
+    return Profile(body, course, nodes, begins, exits, tuple(begins_m), tuple(exits_m))
+
+
+def bowl_nodes(body: Body, course: Course, from_m: float, to_m: float) -> Array:
+    """Evenly spaced nodes from `from_m` to beyond `to_m`."""
+    return _nodes(body, course, np.arange(from_m, max(to_m, from_m) + 2 * BOWL_CELL_M, BOWL_CELL_M))
+
+
+def _nodes(body: Body, course: Course, places_m: Array) -> Array:
+    nodes = np.zeros(len(places_m), NODE)
+    _sum_along(nodes, places_m, body.axles, course.segments, body.inertia_t, body.gravity)
+    return nodes
+
+
+@kernel
+def _sum_along(
+    nodes: Array, places_m: Array, axles: Array, segments: Array, inertia_t: float, gravity: float
+) -> None:
+    for axle in axles:
+        at_m = places_m[0] - axle.offset_m
+        index = segment_at(segments, at_m)
+        fall = turn = squared = working = idle = 0.0
+        for n in range(len(nodes)):
+            node = nodes[n]
+            node.at_m = places_m[n]
+            while at_m < node.at_m - axle.offset_m:
+                segment = segments[index]
+                to_m = min(segment.to_m, node.at_m - axle.offset_m)
+                share = 2 * axle.gravity * segment.turn_loss * (to_m - at_m)
+                fall += axle.gravity * segment.grade_permille * (to_m - at_m)
+                turn += share
+                squared += share * 2 * gravity * segment.turn_total
+                working += segment.piston_working_kn * (to_m - at_m) / inertia_t
+                idle += segment.piston_idle_kn * (to_m - at_m) / inertia_t
+                index += to_m == segment.to_m
+                at_m = to_m
+            node.fall_jkg += fall
+            node.turn += turn
+            node.turn_squared += squared
+            node.piston_working_jkg += working
+            node.piston_idle_jkg += idle
+
+
+@kernel
+def _add_capacity(
+    nodes: Array,
+    begin: int,
+    end: int,
+    axles: Array,
+    units: Array,
+    actuators: Array,
+    inertia_t: float,
+) -> None:
+    full = working = fine = 0.0
+    for n in range(begin + 1, len(nodes)):
+        from_m, to_m = nodes[n - 1].at_m, nodes[n].at_m
+        for row in range(len(units) if n <= end else 0):
+            unit = actuators[units[row, 1]]
+            axle_m, lightest_t = 0.0, np.inf
+            for axle in axles:
+                low_m, high_m = from_m - axle.offset_m, to_m - axle.offset_m
+                axle_m += max(min(high_m, unit.end_m) - max(low_m, unit.at_m), 0.0)
+                if (
+                    unit.at_m - _AHEAD_OF_LIGHT_M
+                    < (low_m + high_m) / 2
+                    < unit.end_m + _BEHIND_LIGHT_M
+                ):
+                    lightest_t = min(lightest_t, axle.likely_safe_load_t)
+            top = top_stage(actuators, units[row, 1], lightest_t)
+            full += axle_m * unit.force_kn[top] / inertia_t
+            working += axle_m * unit.force_kn[working_stage(top)] / inertia_t
+            fine += axle_m * unit.force_kn[min(top, 1)] / inertia_t
+        nodes[n].full_jkg += full
+        nodes[n].working_jkg += working
+        nodes[n].fine_jkg += fine
+
+
+@kernel
+def locate(nodes: Array, at_m: float) -> tuple[int, float]:
+    """The cell that holds a place, and how far along it lies: outside 0 to 1 beyond the ends."""
+    low, high = 0, len(nodes) - 2
+    while low < high:
+        middle = (low + high) // 2
+        if nodes[middle + 1].at_m <= at_m:
+            low = middle + 1
+        else:
+            high = middle
+    return low, (at_m - nodes[low].at_m) / (nodes[low + 1].at_m - nodes[low].at_m)
+
+
+@kernel
+def between(before: float, after: float, share: float) -> float:
+    return before + (after - before) * share
+
+
+@kernel
+def find_release_m(
+    axles: Array, segments: Array, drag: Array, air: Array, resistance_nkn: float, push_mps: float
+) -> float:
+    """Where the leading axle is when the cut's acceleration first turns positive."""
+    resisting_mps2 = drag_mps2(drag, air, push_mps)
+    at_m = 0.0
+    while at_m < axles[-1].offset_m + 100.0:
+        pull_mps2, next_change_m = 0.0, np.inf
+        for axle in axles:
+            segment = segments[segment_at(segments, at_m - axle.offset_m + 1e-6)]
+            net_permille = segment.grade_permille - resistance_nkn - segment.turn_loss * push_mps**2
+            pull_mps2 += axle.gravity * net_permille
+            next_change_m = min(next_change_m, segment.to_m + axle.offset_m)
+        if pull_mps2 > resisting_mps2:
+            break
+        at_m = next_change_m
+    return min(at_m, float(axles[-1].offset_m) + 100.0)
+
+
+def release_m(body: Body, course: Course, air: Array, push_mps: float) -> float:
+    return find_release_m(
+        body.axles, course.segments, body.drag_m2_per_t, air, body.resistance_nkn, push_mps
+    )

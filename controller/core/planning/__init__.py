@@ -1,0 +1,1 @@
+"""Exit speeds, aims and the push speed, chosen for the least risk."""

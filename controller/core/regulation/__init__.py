@@ -1,0 +1,1 @@
+"""Stage commands that bring each cut to its target exit speed."""

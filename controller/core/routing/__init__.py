@@ -1,0 +1,1 @@
+"""Which track each cut gets, and when each switch throws."""

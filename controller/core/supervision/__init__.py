@@ -1,0 +1,1 @@
+"""Faults, alarms, modes and the operator's orders."""

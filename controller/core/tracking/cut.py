@@ -1,0 +1,142 @@
+"""A cut as the controller follows it, from the train to its track."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from config.hump import Route
+from config.train import Wagon
+from config.wagons import Catalogue
+from controller.core.estimation.estimate import Estimate, Fix, Surroundings
+from controller.core.motion.body import Body, Load, build_body
+from controller.core.motion.course import Course
+from controller.core.motion.profile import Profile, build_profile
+from controller.core.notices import ListedCut
+from controller.core.planning.messages import Braking
+
+
+@dataclass(slots=True, eq=False)
+class Axle:
+    seen: int = -1
+    """The number, along the route, of the last wheel sensor that it passed."""
+    load_t: float | None = None
+    first_s: float | None = None
+    """When it passed the first sensor, and the second."""
+    second_s: float | None = None
+    unexpected: bool = False
+    """The first sensor saw it at the wrong time, and no other has yet said who is right."""
+
+
+@dataclass(slots=True, eq=False)
+class TrackedWagon:
+    listed: Wagon
+    cut: str
+    """The cut that the list puts it in, and that cut's track."""
+    track: str
+    load: Load
+    arrived: bool = False
+
+
+@dataclass(slots=True)
+class Duty:
+    """What one braking position owes a cut, and how far it has got."""
+
+    braking: Braking | None = None
+    last_plan_asked: bool = False
+    settled: bool = False
+    """The target no longer changes."""
+    started: bool = False
+    braked: bool = False
+    entry_mps: float | None = None
+    hard_coupling_chance: float | None = None
+
+
+class TrackedCut:
+    def __init__(
+        self,
+        name: str,
+        train: int,
+        first_axle: int,
+        wagons: Sequence[TrackedWagon],
+        course: Course,
+        catalogue: Catalogue,
+        world: Surroundings,
+    ) -> None:
+        self.id, self.train, self.first_axle = name, train, first_axle
+        self.wagons = list(wagons)
+        self.course = course
+        self.wanted_track = course.route.track
+        """Where the list or the operator sends it. `track` is where it is really bound."""
+        self._catalogue, self._world = catalogue, world
+        self._profile: Profile | None = None
+        self.body: Body = build_body([wagon.load for wagon in self.wagons], catalogue)
+        self.axles = [Axle() for _ in self.body.offsets_m]
+        self.estimate: Estimate | None = None
+        """None while it is on the train."""
+        self.duties = (Duty(), Duty(), Duty())
+        self.position = 0
+        """The first braking position that it has not left; 3 in the bowl."""
+        self.switches_passed = self.retarders_left = 0
+        self.in_doubt = False
+        """Its axles do not come as they should."""
+        self.announced = self.stalled = self.missed_route = False
+        self.resting_since_s: float | None = None
+        self.misroute_chance = 0.0
+        self.bowl_resistance: tuple[float, float] | None = None
+        """The resistance and its sd as it entered the bowl."""
+
+    @property
+    def route(self) -> Route:
+        return self.course.route
+
+    @property
+    def track(self) -> str:
+        return self.course.route.track
+
+    @property
+    def careful(self) -> bool:
+        return any(wagon.listed.handling == "careful" for wagon in self.wagons)
+
+    @property
+    def profile(self) -> Profile:
+        if self._profile is None:
+            self._profile = build_profile(self.body, self.course, self._world.actuators)
+        return self._profile
+
+    @property
+    def motion(self) -> Estimate:
+        """The estimate of a cut that is known to roll."""
+        assert self.estimate is not None
+        return self.estimate
+
+    def listed(self) -> ListedCut:
+        wagons = tuple(wagon.listed for wagon in self.wagons)
+        return ListedCut(self.id, self.wanted_track, wagons, self.body.length_m)
+
+    def locate(self, fix: Fix) -> None:
+        """Starts the estimate, or starts it afresh."""
+        self.estimate = Estimate(self.body, self.course, self._world, fix)
+
+    def follow(self, course: Course) -> None:
+        self.course = course
+        self._reshape()
+
+    def rebuild(self) -> None:
+        """After a change to its wagons or their loads."""
+        self.body = build_body([wagon.load for wagon in self.wagons], self._catalogue)
+        self._reshape()
+
+    def next_axle(self, sensor_number: int) -> int:
+        """The first axle that has yet to pass this sensor."""
+        for n, axle in enumerate(self.axles):
+            if axle.seen < sensor_number:
+                return n
+        return len(self.axles)
+
+    def axles_of(self, wagon: int) -> range:
+        counts = [len(self._catalogue.types[w.load.type].axles_m) for w in self.wagons[: wagon + 1]]
+        return range(sum(counts[:-1]), sum(counts))
+
+    def _reshape(self) -> None:
+        self._profile = None
+        if self.estimate:
+            self.estimate.reshape(self.body, self.course)

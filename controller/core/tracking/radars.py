@@ -1,0 +1,93 @@
+"""Gives each radar reading to its cut, and stops using a radar that misleads."""
+
+import math
+from dataclasses import dataclass
+
+from config.hump import Retarder
+from controller.core.tracking.cut import TrackedCut
+from controller.core.yard import Yard
+from drivers.events import RadarSpeed
+
+_EDGE_M = 0.8
+_MISFITS_TO_DISTRUST = 8
+_FITS_TO_TRUST = 100
+_FROZEN_REPEATS = 3
+_SILENT_S = 1.0
+_NOISE_MEMORY = 0.005
+
+
+@dataclass(slots=True)
+class _Radar:
+    retarder: Retarder
+    variance: float
+    speed_mps: float = math.nan
+    heard_s: float = -math.inf
+    repeats: int = 0
+    misfits: int = 0
+    on_probation: int = 0
+    """How many more readings must fit before it is used again."""
+
+
+class Radars:
+    def __init__(self, yard: Yard) -> None:
+        self._yard = yard
+        variance = yard.settings.assumed.radar_sd_mps**2
+        self._radars = {name: _Radar(r, variance) for name, r in yard.hump.retarders.items()}
+        self._lead_m = yard.hump.sensors.radar_lead_m
+        self._delay_s = yard.settings.assumed.radar_delay_s
+
+    def see(self, event: RadarSpeed) -> None:
+        radar, speed_mps = self._radars[event.retarder], event.speed_mps
+        radar.repeats = radar.repeats + 1 if speed_mps == radar.speed_mps and speed_mps else 0
+        radar.speed_mps, radar.heard_s = speed_mps, event.t_s
+        cut = self._in_view(radar.retarder, event.t_s)
+        if cut is None or cut.estimate is None:
+            return
+        frozen = radar.repeats >= _FROZEN_REPEATS
+        innovation_mps, fits = cut.estimate.see_speed(
+            event.t_s - self._delay_s,
+            speed_mps,
+            math.sqrt(radar.variance),
+            not (radar.on_probation or frozen),
+        )
+        if fits and not frozen:
+            radar.misfits = 0
+            radar.variance += _NOISE_MEMORY * (max(innovation_mps**2, 1e-4) - radar.variance)
+            if radar.on_probation:
+                radar.on_probation -= 1
+                self._yard.alarms.set("radar", event.retarder, radar.on_probation > 0)
+        elif not fits:
+            radar.misfits += 1
+            if radar.misfits >= _MISFITS_TO_DISTRUST:
+                self._distrust(
+                    radar, "its reading is frozen" if frozen else "it shows another speed"
+                )
+
+    def watch(self) -> None:
+        """A radar must speak while a cut is in its retarder."""
+        now_s = self._yard.now_s
+        for cut in self._yard.rolling:
+            if position := cut.position < 3 and cut.course.positions[cut.position]:
+                for retarder in position.retarders:
+                    radar = self._radars[retarder.id]
+                    inside = retarder.at_m < cut.motion.x_m < retarder.end_m
+                    if inside and now_s - radar.heard_s > _SILENT_S and not cut.in_doubt:
+                        self._distrust(radar, "it is silent")
+
+    def _in_view(self, retarder: Retarder, t_s: float) -> TrackedCut | None:
+        """The foremost cut in its beam, or None where that is unsure."""
+        track = self._yard.tracks.get(retarder.leg)
+        if track and track.rear_m < retarder.end_m + 10 * _EDGE_M:
+            return None
+        for cut in self._yard.rolling:
+            if retarder.leg in cut.course.route.legs:
+                x_m = cut.motion.x_at_m(t_s)
+                past_m = x_m - cut.body.offsets_m[-1] - retarder.end_m
+                if past_m < _EDGE_M:
+                    sure = past_m < -_EDGE_M and x_m > retarder.at_m - self._lead_m - _EDGE_M
+                    return cut if sure else None
+        return None
+
+    def _distrust(self, radar: _Radar, detail: str) -> None:
+        radar.on_probation = _FITS_TO_TRUST
+        self._yard.alarms.raise_("radar", radar.retarder.id, detail)

@@ -1,0 +1,37 @@
+"""What is known of each switch."""
+
+import math
+from dataclasses import dataclass, field
+
+from config.hump import Side, Switch
+
+
+@dataclass(slots=True)
+class SwitchState:
+    switch: Switch
+    side: Side | None = None
+    """What its contacts show."""
+    target: Side | None = None
+    """Where it lies or is going."""
+    came_from: Side | None = None
+    thrown_s: float = -math.inf
+    occupied: bool = False
+    changed_s: float = 0.0
+    """When the circuit last changed."""
+    locked_until_s: float = -math.inf
+    """An axle that belongs to no known cut has been seen here."""
+    jammed: bool = False
+    stuck_occupied: bool = False
+    last_cut: str | None = None
+    last_side: Side | None = None
+    left_s: float = -math.inf
+    """When an axle last left the circuit."""
+    in_sensor: str = field(init=False)
+    out_sensor: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.in_sensor, self.out_sensor = f"{self.switch.id}.in", f"{self.switch.id}.out"
+
+    @property
+    def in_service(self) -> bool:
+        return not (self.jammed or self.stuck_occupied)

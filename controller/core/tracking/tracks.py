@@ -1,0 +1,134 @@
+"""What stands and what still rolls on one sorting track."""
+
+from dataclasses import dataclass
+
+from config.hump import Route
+from controller.core.motion.body import GRAVITY
+from controller.core.tracking.cut import TrackedCut
+
+_STANDING_NKN = 1.4
+_LEAST_NET_NKN = 0.3
+_CREEP_M2 = 0.3
+_RATE_PRIOR_S = 1800.0
+
+
+@dataclass(slots=True)
+class String:
+    """Wagons that stand coupled."""
+
+    front_m: float
+    length_m: float
+    mass_t: float
+
+    @property
+    def rear_m(self) -> float:
+        return self.front_m - self.length_m
+
+
+class TrackState:
+    def __init__(self, route: Route) -> None:
+        self.id, self.route = route.track, route
+        self.strings: list[String] = []
+        """From the stop upwards."""
+        self.coasting: list[TrackedCut] = []
+        """Cuts past the last wheel sensor that still roll, foremost first."""
+        self.numbers: list[str] = []
+        """The wagons that we sorted here. Those that stood here before have no numbers."""
+        self.wagons = 0
+        self.careful = False
+        """Of the last wagons to arrive."""
+        self.blocked = False
+        self._variance = 0.0
+        self._wagon_s = self._counted_s = self._inflow_m = 0.0
+        self._watched_s: float | None = None
+
+    @property
+    def rear_m(self) -> float:
+        return self.strings[-1].rear_m if self.strings else self.route.end_m
+
+    @property
+    def length_m(self) -> float:
+        return sum(string.length_m for string in self.strings)
+
+    @property
+    def fill(self) -> float:
+        return self.length_m / self.route.length_m
+
+    @property
+    def rear_sd_m(self) -> float:
+        return float(self._variance**0.5)
+
+    def restock(self, t_s: float, wagons: int, length_m: float, mass_t: float) -> None:
+        """As the yard's information system reports it: closed up against the stop."""
+        self._count_waiting(t_s)
+        self.strings = [String(self.route.end_m, length_m, mass_t)] if wagons else []
+        self.wagons, self._variance = wagons, 0.0
+        if self._watched_s is None:
+            self._watched_s = t_s
+        if not wagons:
+            self.numbers.clear()
+            self.careful, self._wagon_s = False, 0.0
+
+    def receive(
+        self, t_s: float, cut: TrackedCut, front_m: float, closing_mps: float | None
+    ) -> None:
+        """A cut has met the standing wagons at `closing_mps`, or has stopped short of them."""
+        self._count_waiting(t_s)
+        body = cut.body
+        if closing_mps is None or not self.strings:
+            self.strings.append(String(min(front_m, self.rear_m), body.length_m, body.mass_t))
+            self._variance = max(cut.motion.x_sd_m, 2.0) ** 2
+        else:
+            string = self.strings[-1]
+            string.length_m += body.length_m
+            string.mass_t += body.mass_t
+            slide_m = self._slide_m(closing_mps * body.mass_t / string.mass_t)
+            self._variance += (self.shift(slide_m) / 2) ** 2
+        self.wagons += body.wagons
+        self.numbers += [wagon.listed.number for wagon in cut.wagons]
+        self.careful = cut.careful
+        self._inflow_m += body.length_m
+
+    def see_rear(self, rear_m: float, sd_m: float) -> None:
+        if self.strings:
+            miss_m = rear_m - self.rear_m
+            self._variance += _CREEP_M2 + (miss_m**2 / 4 if abs(miss_m) > 3 * sd_m else 0.0)
+            gain = self._variance / (self._variance + sd_m**2)
+            self.shift(gain * miss_m)
+            self._variance *= 1 - gain
+
+    def shift(self, by_m: float) -> float:
+        """Moves the nearest string, which takes along any that it meets. Gives how far it went."""
+        before_m = self.rear_m
+        self.strings[-1].front_m += by_m
+        while len(self.strings) > 1 and self.strings[-1].front_m > self.strings[-2].rear_m:
+            last, ahead = self.strings.pop(), self.strings[-1]
+            ahead.front_m += last.front_m - ahead.rear_m
+            ahead.length_m += last.length_m
+            ahead.mass_t += last.mass_t
+        self.strings[-1].front_m = min(self.strings[-1].front_m, self.route.end_m)
+        return self.rear_m - before_m
+
+    def wagon_hours(self, now_s: float) -> float:
+        return (self._wagon_s + self.wagons * (now_s - self._counted_s)) / 3600
+
+    def complete_in_s(self, now_s: float, at_fill: float) -> float | None:
+        """At the rate at which wagons have come so far."""
+        missing_m = max(at_fill * self.route.length_m - self.length_m, 0.0)
+        if not missing_m:
+            return 0.0
+        if not self._inflow_m or self._watched_s is None:
+            return None
+        return missing_m * max(now_s - self._watched_s, _RATE_PRIOR_S) / self._inflow_m
+
+    def _slide_m(self, speed_mps: float) -> float:
+        """How far the nearest string rolls on from this speed, up to the next one."""
+        string = self.strings[-1]
+        grades = [row.grade_permille for row in self.route.profile if row.from_m <= string.front_m]
+        net_nkn = max(_STANDING_NKN - grades[-1], _LEAST_NET_NKN)
+        ahead_m = self.strings[-2].rear_m if len(self.strings) > 1 else self.route.end_m
+        return min(speed_mps**2 / (2 * GRAVITY * net_nkn), ahead_m - string.front_m)
+
+    def _count_waiting(self, t_s: float) -> None:
+        self._wagon_s += self.wagons * max(t_s - self._counted_s, 0.0)
+        self._counted_s = t_s
