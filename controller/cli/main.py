@@ -7,6 +7,8 @@ import typer
 
 from config.errors import InputError
 from controller.cli.output import complain
+from controller.cli.plan import plan
+from controller.cli.run import run
 
 app = typer.Typer(
     name="humpctl",
@@ -17,6 +19,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+app.command()(run)
+app.command()(plan)
 
 
 def _show_version(wanted: bool) -> None:

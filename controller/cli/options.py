@@ -36,3 +36,37 @@ DestinationsOption = Annotated[
 PlotOption = Annotated[
     Path | None, Option("--plot", metavar="FILE", help="Draw it too: a .png, .svg or .pdf file.")
 ]
+SettingsOption = Annotated[
+    Path | None, Option("--settings", metavar="FILE", help="A file of the controller's settings.")
+]
+PolicyOption = Annotated[
+    str | None,
+    Option(
+        "--policy",
+        metavar="NAME",
+        help="risk (the default), table, maxmin, guaranteed, or your own as file.py:Class.",
+    ),
+]
+PairsOption = Annotated[
+    str | None,
+    Option("--pairs", metavar="all|adjacent", help="Which pairs of cuts the policy counts."),
+]
+PushSpeedOption = Annotated[
+    str | None,
+    Option(
+        "--push-speed", metavar="V|auto", help="In m/s. The default is the hump's normal speed."
+    ),
+]
+RiskBudgetOption = Annotated[
+    float | None,
+    Option("--risk-budget", help="The risk per cut, in wagons, that --push-speed auto may take."),
+]
+SafeChanceOption = Annotated[
+    float | None,
+    Option("--safe-chance", help="The chance of a safe coupling to aim at, such as 0.9."),
+]
+WindOption = Annotated[float, Option("--wind", min=0, max=60, help="In m/s.")]
+WindAngleOption = Annotated[
+    float, Option("--wind-angle", min=-360, max=360, help="0 is a head wind, 180 a tail wind.")
+]
+TemperatureOption = Annotated[float, Option("--temperature", min=-80, max=80, help="In °C.")]

@@ -1,0 +1,1 @@
+"""The asyncio loop around the core, and what runs beside it."""

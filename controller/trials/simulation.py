@@ -1,0 +1,55 @@
+"""The controller and the rig in one process."""
+
+import time
+from collections.abc import Iterable
+from itertools import tee
+
+from config.conditions import Conditions
+from config.train import Train
+from controller.runtime.loop import ControlLoop, Ending
+from controller.runtime.planning import LockstepPlanRunner
+from controller.runtime.setup import Setup
+from controller.trials.score import CutListener, Score, Scorer
+from drivers.driver import Driver
+from sim_hw.driver import SimDriver
+from sim_hw.rig import Rig
+
+
+class Simulation:
+    """Warm the setup up first. Observers can be added to `loop` before `run`."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        conditions: Conditions,
+        trains: Iterable[Train],
+        seed: int,
+        *,
+        speed: float | None = None,
+        yard_seed: int | None = None,
+        listener: CutListener | None = None,
+    ) -> None:
+        """`speed` is a multiple of real time; None is as fast as it can."""
+        true_trains, lists = tee(trains)
+        self.rig = Rig(
+            setup.hump, setup.catalogue, conditions, true_trains, seed, yard_seed=yard_seed
+        )
+        self.driver: Driver = SimDriver(self.rig, speed)
+        self.planning = LockstepPlanRunner(setup.planner().plan, threaded=speed is not None)
+        self._scorer = Scorer(self.rig.referee, listener)
+        self.loop = ControlLoop(
+            setup.controller(), self.driver, self.planning, lists, [self._scorer]
+        )
+        self.ending: Ending | None = None
+
+    async def run(self) -> Score:
+        async with self.driver:
+            started_s = time.perf_counter()
+            self.ending = await self.loop.run()
+            wall_s = time.perf_counter() - started_s
+        score = self._scorer.score
+        score.simulated_s, score.wall_s = self.rig.now_s, wall_s
+        score.unfinished_runs = int(self.ending != "done")
+        self.rig.settle()
+        self._scorer.collect()
+        return score
