@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from config.errors import InputError
+from controller.cli.campaign import campaign
 from controller.cli.output import complain
 from controller.cli.plan import plan
 from controller.cli.run import run
@@ -23,6 +24,7 @@ app = typer.Typer(
 
 app.command()(run)
 app.command()(plan)
+app.command()(campaign)
 
 
 def _show_version(wanted: bool) -> None:

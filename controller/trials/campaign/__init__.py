@@ -1,0 +1,1 @@
+"""Many random trains through the whole closed loop."""
