@@ -9,6 +9,7 @@ from config.errors import InputError
 from controller.cli.campaign import campaign
 from controller.cli.output import complain
 from controller.cli.plan import plan
+from controller.cli.roll import roll
 from controller.cli.run import run
 
 app = typer.Typer(
@@ -25,6 +26,7 @@ app = typer.Typer(
 app.command()(run)
 app.command()(plan)
 app.command()(campaign)
+app.command()(roll)
 
 
 def _show_version(wanted: bool) -> None:
