@@ -1,6 +1,7 @@
 """Brings trains to the crest. Here the wagons of a hump list get their true properties."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from random import Random
 
@@ -79,7 +80,26 @@ class Crest:
         head_m = plant.world.train[0].front_m + self._head_error_m
         return [TrainWaiting(plant.agenda.now_s, self.number, head_m)]
 
-    def true_wagon(
+    def is_behind(self, cut: TrueCut) -> bool:
+        """The cut has not yet reached the crest."""
+        body = cut.wagons[0].body
+        return body.pushed and body.front_m < 0
+
+    @contextmanager
+    def rearranging(self) -> Iterator[list[TrueCut]]:
+        """Lends out the cuts behind the crest, and then lines up what has become of them."""
+        plant = self._plant
+        cuts = [cut for cut in self.cuts if self.is_behind(cut)]
+        gone = self.cuts[: -len(cuts)]
+        front_m = cuts[0].wagons[0].front_m
+        for body in dict.fromkeys(cut.wagons[0].body for cut in cuts):
+            plant.referee.withdraw(body)
+            plant.take_off(body)
+        yield cuts
+        self._line_up(cuts, front_m)
+        self.cuts = gone + cuts
+
+    def _true_wagon(
         self, wagon: Wagon, cut: str, turn_factors: Sequence[float], rng: Random
     ) -> TrueWagon:
         catalogue, conditions = self._plant.catalogue, self._plant.conditions
@@ -100,7 +120,9 @@ class Crest:
     def _true_cut(self, cut: Cut, name: str, rng: Random) -> TrueCut:
         turn_cv = self._plant.conditions.rolling.turn_loss_cv
         turn_factors = [gamma(rng, 1.0, turn_cv) for _ in range(self._turns)]
-        return TrueCut(cut.track, [self.true_wagon(w, name, turn_factors, rng) for w in cut.wagons])
+        return TrueCut(
+            cut.track, [self._true_wagon(w, name, turn_factors, rng) for w in cut.wagons]
+        )
 
     def _line_up(self, cuts: Sequence[TrueCut], front_m: float) -> None:
         wagons: list[TrueWagon] = []

@@ -154,4 +154,5 @@ class Plant(Observer):
         self.referee.entered(retarder, axle, speed_mps)
 
     def _leave_retarder(self, retarder: Retarder, axle: Axle, _: float, speed_mps: float) -> None:
+        self.retarders[retarder.id].cuts_passed += axle.ends(axle.wagon.body.wagons)
         self.referee.left(retarder, axle, speed_mps, self.world.take_braked(axle))

@@ -1,9 +1,10 @@
 """The simulated hump, as its users see it: commands in, events out, and a referee."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 
 from config.conditions import Conditions
+from config.faults import Fault, check_faults
 from config.hump import Hump
 from config.train import Train
 from config.wagons import Catalogue
@@ -12,6 +13,7 @@ from drivers.driver import TICK_S
 from drivers.events import Event
 from sim_hw.agenda import INSTANT_S
 from sim_hw.crest import Crest
+from sim_hw.faults import Injector
 from sim_hw.plant import Plant
 from sim_hw.yard import Inventory, Yard
 
@@ -29,10 +31,12 @@ class Rig:
         conditions: Conditions,
         trains: Iterable[Train],
         seed: int,
+        faults: Sequence[Fault] = (),
         *,
         yard_seed: int | None = None,
     ) -> None:
         """`trains` may be endless. `yard_seed` fixes the errors that the yard was built with."""
+        check_faults(faults, hump, None)
         self.hump = hump
         self.finished = False
         """No train is left, everything is at rest, and the referee has scored every cut."""
@@ -44,11 +48,19 @@ class Rig:
         self._yard = Yard(plant, self._crest, seed)
         self._tick = 1
         self._moved_s = 0.0
+        self._faults = Injector(plant, self._crest, self._yard)
         self._crest.bring_next()
+        for fault in faults:
+            self._faults.add(fault)
 
     @property
     def now_s(self) -> float:
         return self._agenda.now_s
+
+    @property
+    def fired(self) -> Mapping[Fault, float]:
+        """The faults that have made a difference, and when each first did."""
+        return self._faults.fired
 
     def advance(self, to_s: float) -> list[Event]:
         """Runs on to a time, and gives the events that have become due."""
@@ -85,6 +97,19 @@ class Rig:
             *self._crest.waiting(),
         ]
 
+    def inject(self, fault: Fault) -> None:
+        """A time or trigger that is already past starts it at once."""
+        check_faults([fault], self.hump, None)
+        self._faults.add(fault)
+
+    def active(self, kind: str) -> list[Fault]:
+        """The faults of a kind now in force. One that happens once stays until it has fired."""
+        return self._faults.active(kind)
+
+    def mark_fired(self, fault: Fault) -> None:
+        """For whoever carries out a fault that the rig only times."""
+        self._faults.fired.setdefault(fault, self.now_s)
+
     def inventory(self) -> Inventory:
         return self._yard.inventory()
 
@@ -98,19 +123,24 @@ class Rig:
         if world.train and plant.locomotive.stopping:
             self.referee.tally.push_stops += 1
         self._crest.cancel()
+        self._faults.call_off_those_to_come()
         plant.stop_train()
         limit_s = self.now_s + _SETTLE_LIMIT_S
         self._moved_s = self.now_s
         while not self.finished and not self._is_still() and self.now_s < limit_s:
             self._tick += round(_SETTLE_STEP_S / TICK_S)
             plant.step((self._tick - 1) * TICK_S)
+            self._faults.after_step(0)
             self._agenda.events.clear()
         for body in [body for body in world.bodies if body.rolling]:
             world.halt(body)
         self._finish()
 
     def _step(self, to_s: float) -> None:
+        first_new_event = len(self._agenda.events)
         self._plant.step(to_s)
+        if self._faults.pending:
+            self._faults.after_step(first_new_event)
         if self._plant.world.train:
             self._moved_s = to_s
         elif not self.finished:

@@ -1,5 +1,7 @@
 """A retarder: stages in, and after a delay a force on each axle."""
 
+import math
+
 from config.hump import Retarder
 from sim_hw.chance import Noise
 from sim_hw.physics.records import Record, nominal_force_kn
@@ -12,6 +14,9 @@ class RetarderUnit:
         """As commanded."""
         self.stuck_at: int | None = None
         self.extra_delay_s = 0.0
+        self.cuts_passed = 0
+        self._strength = strength
+        self._weaknesses: dict[object, float] = {}
         self._brake = brake
         self._jitter = jitter
         self._heading_for = 0
@@ -28,8 +33,12 @@ class RetarderUnit:
         self.stuck_at = stage
         self._move(now_s)
 
-    def scale_strength(self, factor: float) -> None:
-        self._brake["strength"] *= factor
+    def weaken(self, cause: object, share: float) -> None:
+        """Leaves it a share of its strength for one cause. A share of 1 ends that."""
+        self._weaknesses[cause] = share
+        self._brake["strength"] = self._strength * math.prod(self._weaknesses.values())
+        if share == 1:
+            del self._weaknesses[cause]
 
     def nominal_force_kn(self, t_s: float) -> float:
         return nominal_force_kn(self._brake, t_s)

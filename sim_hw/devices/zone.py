@@ -34,6 +34,7 @@ class Zone:
             self._changed(t_s, True)
 
     def _leave(self, axle: Axle, t_s: float, _: float) -> None:
-        self.axles.remove(axle)
-        if not self.axles:
-            self._changed(t_s, False)
+        if axle in self.axles:  # unless its train was put down within the zone
+            self.axles.remove(axle)
+            if not self.axles:
+                self._changed(t_s, False)
