@@ -13,7 +13,7 @@ from config.calibration import Calibration
 from config.hump import Hump
 from config.settings import Settings
 from config.wagons import Catalogue
-from controller.core.inputs import Input, ListGiven
+from controller.core.inputs import Input, ListGiven, Trouble
 from controller.core.notices import ModeChanged, Notice
 from controller.core.orders import Order
 from controller.core.planning.desk import PlanningDesk
@@ -78,6 +78,7 @@ class Controller:
             events.FallbackChanged: self._see_fallback,
             events.LinkChanged: self._see_link,
             ListGiven: lambda given: self.lists.add(given.train),
+            Trouble: lambda t: yard.alarms.set(t.kind, "", t.present, t.detail),
             Plan: self._desk.take,
             PlanFailed: self._desk.take,
             **dict.fromkeys(get_args(Order), partial(obey, yard)),

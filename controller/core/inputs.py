@@ -1,5 +1,7 @@
 """Everything that goes into the core. The same inputs at the same times give the same outputs."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from config.train import Train
@@ -14,4 +16,12 @@ class ListGiven(Struct, frozen=True, tag=True):
     train: Train
 
 
-Input = Event | Order | ListGiven | Plan | PlanFailed
+class Trouble(Struct, frozen=True, tag=True):
+    """Something outside the core has gone wrong, or has come right again. It becomes an alarm."""
+
+    kind: Literal["broker", "journal", "loop_lag"]
+    present: bool
+    detail: str = ""
+
+
+Input = Event | Order | ListGiven | Trouble | Plan | PlanFailed

@@ -38,8 +38,11 @@ class Alarms:
         if alarm := self.active.pop((kind, subject), None):
             self._announce(alarm, "cleared")
 
-    def set(self, kind: FaultKind, subject: str, present: bool) -> None:
-        (self.raise_ if present else self.clear)(kind, subject)
+    def set(self, kind: FaultKind, subject: str, present: bool, detail: str = "") -> None:
+        if present:
+            self.raise_(kind, subject, detail)
+        else:
+            self.clear(kind, subject)
 
     def acknowledge(self, alarm_id: str) -> tuple[FaultKind, str] | None:
         """Gives the alarm's kind and subject, or None if there is no such alarm."""

@@ -19,6 +19,7 @@ FaultKind = Literal[
     "circuit_stuck", "switch_jam", "misroute", "catch_up", "stall", "stall_in_track",
     "not_uncoupled", "split", "wrong_mass", "order_in_doubt", "train_parted", "no_hump",
     "diverted", "no_track", "strength_drift", "delay_drift", "grade_drift", "offset_drift",
+    "broker", "journal",
 ]  # fmt: skip
 
 
@@ -46,7 +47,15 @@ FAULTS: dict[FaultKind, Fault] = {
         "hold", True, "No news from the locomotive", "Check its radio and the I/O board."
     ),
     "loop_lag": Fault(
-        "note", False, "The control loop ran late", "Take other load off this computer."
+        "note", True, "The control loop runs late", "Take other load off this computer."
+    ),
+    "broker": Fault(
+        "note", True, "Telemetry does not reach the broker",
+        "Control goes on. Check the broker and the network.",
+    ),
+    "journal": Fault(
+        "note", True, "The journal cannot be written",
+        "Control goes on, but a restart would lose what is missing. Free space on its disk.",
     ),
     "no_list": Fault(
         "hold", True, "Train {subject} has no hump list", "Give the controller its list."
