@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Container
 from itertools import islice
 from pathlib import Path
@@ -15,11 +16,13 @@ from config.files import read_bytes, unicode_encoding
 
 MAX_TOML_BYTES = 2_000_000
 
+_UNREADABLE = "\ufffd"
 _SYNTAX_CURES = (
     (r"[“”„«»‘’]", 'Use straight quotation marks: ".'),
     (r"= *-?\d+,\d", "Write decimals with a point."),
-    (r"[\u00a0\u202f]", "Replace the no-break space with a plain one."),
+    (_UNREADABLE, "Save the file as UTF-8."),
     (r"= *(?!true|false)[^\W\d]", "Put text in quotation marks."),
+    ("", "Look there, and at the end of the line before, for a lost comma, bracket or quote."),
 )
 # pydantic words these in Python's terms.
 _TYPE_CURES = {
@@ -27,6 +30,7 @@ _TYPE_CURES = {
     "float_type": "Write a number, without quotation marks or a unit.",
     "string_type": "Put it in quotation marks.",
     "string_pattern_mismatch": "Leave out the control characters.",
+    "string_too_short": "Write a name.",
     "tuple_type": "Write a list: [a, b].",
     "dict_type": "Write a table: { key = value }.",
     "model_type": "Write a table: { key = value }.",
@@ -61,6 +65,8 @@ def load_toml(path: Path, model: type[S]) -> S:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(_syntax_problem(error, text, str(path))) from None
+    if _UNREADABLE in text and _UNREADABLE in repr(table):
+        raise InputError(_encoding_problem(text, str(path)))
     if not table:
         raise InputError(Problem(str(path), "", "is empty", "Check that it is the right file."))
     return validate(table, model, str(path))
@@ -75,15 +81,16 @@ def validate(table: object, model: type[S], source: str) -> S:
 
 
 def _read_text(path: Path) -> str:
+    """Bytes of an old code page become a mark, which does no harm in a comment."""
     raw = read_bytes(path, MAX_TOML_BYTES)
-    try:
-        text = raw.decode(unicode_encoding(raw) or "utf-8")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            Problem(str(path), f"line {line}", "is not UTF-8 text", "Save the file as UTF-8.")
-        ) from None
-    return re.sub(r"\r+\n?", "\n", text)
+    text = raw.decode(unicode_encoding(raw) or "utf-8", errors="replace")
+    return re.sub(r"\r+\n?", "\n", unicodedata.normalize("NFC", text)).replace("\u00a0", " ")
+
+
+def _encoding_problem(text: str, source: str) -> Problem:
+    lines = enumerate(text.split("\n"), 1)
+    place = next((f"line {n}" for n, line in lines if _UNREADABLE in line.partition("#")[0]), "")
+    return Problem(source, place, "is not UTF-8 text", "Save the file as UTF-8.")
 
 
 def _syntax_problem(error: Exception, text: str, source: str) -> Problem:
@@ -91,7 +98,7 @@ def _syntax_problem(error: Exception, text: str, source: str) -> Problem:
     if found is None:
         return Problem(source, "", f"not valid TOML: {error!s:.100}", "Mend the syntax there.")
     line = text.split("\n")[int(found[3]) - 1].strip()
-    cure = next((cure for sign, cure in _SYNTAX_CURES if re.search(sign, line[:1000])), "Mend it.")
+    cure = next(cure for sign, cure in _SYNTAX_CURES if re.search(sign, line[:1000]))
     return Problem(source, found[2], f"not valid TOML in {line[:100]!r}: {found[1]}", cure)
 
 
@@ -118,6 +125,8 @@ def _word(details: ErrorDetails, table: object, model: type[Section], source: st
             fault, cure = "is missing", "Add it."
         case "value_error":
             fault, _, cure = details["msg"].removeprefix("Value error, ").partition(". ")
+        case "literal_error" if location == ("format",) and isinstance(value, str):
+            cure = _TYPE_CURES["float_type"]
         case "literal_error" if location == ("format",):
             fault = f"version {value!r:.60} is not known to this humpctl"
             cure = f"Write {details['ctx']['expected']}, or upgrade."

@@ -17,10 +17,10 @@ def refusal(load, path):
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1251"])
 def test_encodings_and_line_ends_do_not_matter(tmp_path, hump11, encoding, line_end):
     path = tmp_path / "hump.toml"
-    path.write_bytes(f"# Горка\n{HUMP}".replace("\n", line_end).encode(encoding))
+    path.write_bytes(f"# Горка\n{HUMP}".replace("= ", "=\u00a0").replace("\n", line_end).encode(encoding))
     assert load_hump(path).file == hump11.file
 
 
@@ -40,6 +40,7 @@ def test_encodings_and_line_ends_do_not_matter(tmp_path, hump11, encoding, line_
         ("throw_s = 0.6", "throw_s = 0,6", "Write decimals with a point."),
         ('"hump11"', "“hump11”", "line 6, column 8: not valid TOML in 'name = “hump11”'"),
         ('"hump11"', "hump11", "Put text in quotation marks."),
+        ("format = 1", 'format = "1"', "format: cannot be '1'. Write a number, without"),
         ("format = 1", "format = 2\nnovelty = 1", "format: version 2 is not known"),
         ("[8.0, 12.0, 24.0, 28.0]", "[nan]", "sensors.crest_wheels_m[1]: cannot be nan"),
         ("[8.0, 12.0, 24.0, 28.0]", "[" * 5000, "not valid TOML"),
@@ -58,7 +59,7 @@ def test_one_mistake_gives_one_message_with_its_place_and_cure(tmp_path, old, ne
     [
         (b"", "FILE: is empty"),
         (b"#" * (MAX_TOML_BYTES + 1), "FILE: is larger than the limit of 2,000,000 bytes"),
-        ("\n# Горка".encode("cp1251"), "FILE: line 2: is not UTF-8 text. Save the file as UTF-8."),
+        ("\nname = 'Горка'".encode("cp1251"), "FILE: line 2: is not UTF-8 text. Save the file as UTF-8."),
     ],
     ids=["empty", "huge", "code page"],
 )
