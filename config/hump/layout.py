@@ -4,8 +4,8 @@ A leg is the stretch that leads to the switch or track it is named after. It beg
 tips of the switch above it.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
@@ -150,6 +150,20 @@ class Hump:
     """By track, in the file's order."""
     tracks_behind: Mapping[str, tuple[str, ...]]
     """By leg: the tracks that it leads to."""
+
+    def only(self, routes: Iterable[Route]) -> "Hump":
+        """Cut down to these routes, so that a study's rolls cost the same on a hump of any size."""
+        kept = {route.track: route for route in routes}
+        switches = {s.id: s for route in kept.values() for s in route.switches}
+        legs = {leg for s in switches.values() for leg in (s.id, s.left, s.right)}
+        return replace(
+            self,
+            routes=kept,
+            switches=switches,
+            retarders={r.id: r for route in kept.values() for r in route.retarders},
+            wheels={w.id: w for route in kept.values() for w in route.wheels},
+            tracks_behind={leg: tuple(t for t in kept if leg in kept[t].legs) for leg in legs},
+        )
 
     def circuit_m(self, switch: Switch) -> tuple[float, float]:
         """Where a switch's track circuit begins and ends."""

@@ -1,0 +1,52 @@
+import json
+
+import pytest
+
+from config.bundled import DATA
+from tests.support.cli import run_in
+
+
+def test_a_list_on_standard_input(humpctl):
+    text = "Вагон;Род;Масса, т;Путь\n68932871;пв;84,5;07\n"
+    done = humpctl("check", "--train", "-", "--json", input=text, encoding="cp1251")
+    result = json.loads(done.stdout)
+    wagon = {"wagon": "68932871", "type": "gondola", "mass_t": 84.5, "track": "7"}
+    assert (done.returncode, result["cuts"]) == (0, 1)
+    assert wagon.items() <= result["wagons"][0].items()
+    assert done.stderr.startswith("warning: standard input: row 2")
+
+
+@pytest.mark.parametrize(
+    "options", ["--train mixed small", "--train=mixed small", "--train mixed --train small"]
+)
+def test_several_lists_follow_one_option_or_many(tmp_path, options):
+    result = run_in(tmp_path, f"check {options} --hump hump32 --json").json
+    assert (len(result["wagons"]), result["cuts"], result["design"]) == (87, 57, None)
+
+
+def test_bad_input_exits_with_2_and_leaves_standard_output_empty(tmp_path):
+    (tmp_path / "a.csv").write_text("wagon,type,mass_t,track\n1,\x1b[2J,80,40\n")
+    done = run_in(tmp_path, "check --train a.csv --json")
+    assert (done.status, done.stdout, len(done.stderr.splitlines())) == (2, "", 2)
+    assert "\x1b" not in done.stderr
+
+
+def test_the_table_shows_what_was_read(tmp_path):
+    lines = run_in(tmp_path, "check --train small.csv").stdout.splitlines()
+    assert lines[0].startswith("small.csv: 30 wagons in 22 cuts")
+    assert lines[3].split() == ["43232214", "gondola", "83.7", "5", "1"]
+
+
+def test_the_small_hump_passes_its_design_checks(tmp_path):
+    design = run_in(tmp_path, "check --hump hump11 --strict --json").json["design"]
+    assert design["bad_runner"]["reaches_every_track"]
+    assert design["good_runner"]["held_on_every_track"]
+
+
+def test_a_failed_design_check_is_a_finding_unless_strict(tmp_path):
+    text = (DATA / "starter" / "hump.toml").read_text("utf-8")
+    (tmp_path / "low.toml").write_text(text.replace("permille = 40", "permille = 15"), "utf-8")
+    done = run_in(tmp_path, "check --hump low.toml --plot low.png")
+    assert done.status == 0 and (tmp_path / "low.png").exists()
+    assert "FAILED: the very bad runner does not reach tracks 1, 2, 3, 4, 5, 6." in done.stdout
+    assert run_in(tmp_path, "check --hump low.toml --strict").status == 1
