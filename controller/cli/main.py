@@ -6,7 +6,10 @@ from typing import Annotated
 import typer
 
 from config.errors import InputError
+from controller.cli import study
 from controller.cli.campaign import campaign
+from controller.cli.check import check
+from controller.cli.init import init
 from controller.cli.output import complain
 from controller.cli.plan import plan
 from controller.cli.roll import roll
@@ -27,6 +30,9 @@ app.command()(run)
 app.command()(plan)
 app.command()(campaign)
 app.command()(roll)
+app.command()(check)
+app.command()(init)
+app.add_typer(study.app, name="study")
 
 
 def _show_version(wanted: bool) -> None:

@@ -20,8 +20,13 @@ def refusal(load, path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1251"])
 def test_encodings_and_line_ends_do_not_matter(tmp_path, hump11, encoding, line_end):
     path = tmp_path / "hump.toml"
-    path.write_bytes(f"# Горка\n{HUMP}".replace("= ", "=\u00a0").replace("\n", line_end).encode(encoding))
+    path.write_bytes(f"# Горка\n{HUMP}".replace("\n", line_end).encode(encoding))
     assert load_hump(path).file == hump11.file
+
+
+def test_no_break_spaces_from_a_web_page_do_not_matter(tmp_path, hump11):
+    (tmp_path / "hump.toml").write_text(HUMP.replace(" ", "\u00a0"), "utf-8")
+    assert load_hump(tmp_path / "hump.toml").file == hump11.file
 
 
 @pytest.mark.parametrize(
@@ -59,7 +64,10 @@ def test_one_mistake_gives_one_message_with_its_place_and_cure(tmp_path, old, ne
     [
         (b"", "FILE: is empty"),
         (b"#" * (MAX_TOML_BYTES + 1), "FILE: is larger than the limit of 2,000,000 bytes"),
-        ("\nname = 'Горка'".encode("cp1251"), "FILE: line 2: is not UTF-8 text. Save the file as UTF-8."),
+        (
+            "\nname = 'Горка'".encode("cp1251"),
+            "FILE: line 2: is not UTF-8 text. Save the file as UTF-8.",
+        ),
     ],
     ids=["empty", "huge", "code page"],
 )
