@@ -54,7 +54,7 @@ def run(
     from controller.cli.compiling import announce_compiling
     from controller.cli.inputs import load_inputs
     from controller.cli.output import complain, say
-    from controller.cli.session import LinkedSession, Session, SimulatedSession, conduct
+    from controller.cli.session import Companion, LinkedSession, Session, SimulatedSession, conduct
     from controller.cli.settings import gather_settings, parse_speed
     from controller.cli.summary import print_summary
     from controller.runtime.setup import Setup
@@ -84,9 +84,10 @@ def run(
         session = LinkedSession(setup, inputs.trains, link, baud)
     if not as_json or sys.stderr.isatty():
         session.loop.observers.append(Commentary(complain if as_json else say))
+    companions: list[Companion] = []
     with announce_compiling():
         setup.warm_up()
-        result = asyncio.run(conduct(session))
+        result = asyncio.run(conduct(session, *companions))
     print_summary(result.summary, as_json, result.title)
     if calibration:
         save_calibration(calibration, session.loop.controller.yard.calibrator.calibration())

@@ -3,17 +3,21 @@
 import asyncio
 import signal
 from collections.abc import Iterable
+from contextlib import AbstractAsyncContextManager, AsyncExitStack
 from typing import NamedTuple, Protocol
 
 from config.conditions import Conditions
 from config.train import Train
 from controller.cli.output import complain
 from controller.core.orders import Shutdown
-from controller.runtime.loop import ControlLoop, Ending
+from controller.runtime.loop import ControlLoop, Ending, Observer
 from controller.runtime.observed import Observed, OwnFigures
 from controller.runtime.planning import PlanRunner
 from controller.runtime.setup import Setup
 from controller.trials.simulation import Simulation
+
+Companion = AbstractAsyncContextManager[object]
+"""Something that runs beside the loop: entered before control starts, and left after it ends."""
 
 
 class Result(NamedTuple):
@@ -57,7 +61,7 @@ class LinkedSession:
         self._driver = SerialDriver(link, setup.hump, baud)
         self._own, self._observed = OwnFigures(), Observed(setup.hump.coupling_limit_mps)
         planning = PlanRunner(setup.planner().plan)
-        observers = [self._own, self._observed]
+        observers: list[Observer] = [self._own, self._observed]
         self.loop = ControlLoop(setup.controller(), self._driver, planning, trains, observers)
 
     async def run(self) -> Result:
@@ -72,7 +76,7 @@ class LinkedSession:
         return Result(title, summary, _unfinished(self.loop, ending))
 
 
-async def conduct(session: Session) -> Result:
+async def conduct(session: Session, *companions: Companion) -> Result:
     """Ctrl-C or SIGTERM stops the train and sees the rolling cuts home. A second one quits."""
     events = asyncio.get_running_loop()
 
@@ -85,7 +89,10 @@ async def conduct(session: Session) -> Result:
 
     for number in (signal.SIGINT, signal.SIGTERM):
         events.add_signal_handler(number, shut_down, number)
-    return await session.run()
+    async with AsyncExitStack() as stack:
+        for companion in companions:
+            await stack.enter_async_context(companion)
+        return await session.run()
 
 
 def _unfinished(loop: ControlLoop, ending: Ending | None) -> str | None:

@@ -1,16 +1,17 @@
 """The one loop that serves the rig in process, the serial link and any other driver."""
 
+import asyncio
 import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from config.train import Train
-from controller.core.controller import Controller
-from controller.core.inputs import Input, ListGiven
+from controller.core.controller import Controller, Outputs
+from controller.core.inputs import Input, ListGiven, Trouble
 from controller.core.notices import Notice
-from controller.runtime.planning import PlanRunner
+from controller.runtime.planning import LockstepPlanRunner, PlanRunner
 from drivers.commands import Command
-from drivers.driver import Driver
+from drivers.driver import TICK_S, Driver
 
 Ending = Literal["done", "stopped", "shut down"]
 
@@ -18,6 +19,12 @@ _MAX_WAITING_INPUTS = 256
 _PATIENCE_S = 30.0
 """How long an unattended run stays stopped, with nothing moving, before it ends."""
 _LOOK_S = 1.0
+_MAX_REMARKS_PER_STEP = 4
+_MAX_REMARK_CHARACTERS = 500
+_LATE_S = 0.15
+"""A quarter of the field side's watchdog."""
+_ON_TIME_AGAIN_S = 10.0
+_IDLE_WALL_S = 0.1
 
 
 class Step(NamedTuple):
@@ -29,6 +36,8 @@ class Step(NamedTuple):
     """From the arrival of the events to the departure of the commands, if there were both."""
     plan_ms: float | None
     """The wall time of the plan among the inputs."""
+    remarks: Sequence[str] = ()
+    """For the journal alone. The core has not seen them."""
 
 
 Observer = Callable[[Step], None]
@@ -48,7 +57,10 @@ class ControlLoop:
         self.attended = False
         """An operator can resume, so a stop does not end the run."""
         self._driver, self._planning, self._trains = driver, planning, iter(trains)
+        self._lockstep = isinstance(planning, LockstepPlanRunner)
         self._waiting: list[Input] = []
+        self._remarks: list[str] = []
+        self._late_s: float | None = None
         self._lists_left = True
         self._look_s = 0.0
         self._stuck_since_s: float | None = None
@@ -60,23 +72,34 @@ class ControlLoop:
         self._waiting.append(item)
         return True
 
+    def remark(self, text: str) -> bool:
+        """Puts a line in the journal, such as why a command was refused. False in a flood."""
+        if len(self._remarks) >= _MAX_REMARKS_PER_STEP:
+            return False
+        self._remarks.append(text[:_MAX_REMARK_CHARACTERS])
+        return True
+
     async def run(self) -> Ending:
         """Controls the hump until every cut is at rest. The driver must be open."""
         self._give_list()
+        yard = self.controller.yard
         while True:
             now_s, events, arrived_wall_s = await self._driver.receive()
             inputs, self._waiting = [*self._waiting, *events], []
             answer = await self._planning.collect(now_s) if self._planning.pending else None
             if answer:
                 inputs.append(answer.plan)
-            commands, notices, request = self.controller.step(now_s, inputs)
+            overdue_s = now_s - yard.now_s - TICK_S if yard.link_up else 0.0
+            commands, notices, request = self._step(now_s, inputs)
             command_ms = None
             if commands:
                 self._driver.send(commands)
                 command_ms = 1e3 * (time.perf_counter() - arrived_wall_s) if events else None
-            step = Step(now_s, inputs, commands, notices, command_ms, answer and answer.took_ms)
-            for observer in self.observers:
-                observer(step)
+            if not self._lockstep:
+                self._watch_lag(now_s, max(overdue_s, time.perf_counter() - arrived_wall_s))
+            remarks, self._remarks = self._remarks, []
+            plan_ms = answer and answer.took_ms
+            self._tell(Step(now_s, inputs, commands, notices, command_ms, plan_ms, remarks))
             if request:
                 self._planning.start(request)
             if now_s >= self._look_s:
@@ -84,6 +107,30 @@ class ControlLoop:
                 self._give_list()
                 if ending := self._ending(now_s):
                     return ending
+                if self._lockstep and self.attended and self._is_stuck():
+                    # Simulated time must not race through hours while a person thinks.
+                    await asyncio.sleep(_IDLE_WALL_S)
+
+    def _step(self, now_s: float, inputs: Sequence[Input]) -> Outputs:
+        try:
+            return self.controller.step(now_s, inputs)
+        except Exception:
+            # The journal must hold the inputs that broke the core, so that a replay shows it.
+            self._tell(Step(now_s, inputs, (), (), None, None))
+            raise
+
+    def _tell(self, step: Step) -> None:
+        for observer in self.observers:
+            observer(step)
+
+    def _watch_lag(self, now_s: float, lag_s: float) -> None:
+        if lag_s > _LATE_S:
+            if self._late_s is None:
+                self._waiting.append(Trouble("loop_lag", True, f"by {1e3 * lag_s:.0f} ms"))
+            self._late_s = now_s
+        elif self._late_s is not None and now_s - self._late_s > _ON_TIME_AGAIN_S:
+            self._waiting.append(Trouble("loop_lag", False))
+            self._late_s = None
 
     def _give_list(self) -> None:
         if self._lists_left and not self.controller.lists.unused:
@@ -99,14 +146,16 @@ class ControlLoop:
             return "stopped" if yard.rolling else "done"
         if yard.modes.shutting_down and (still or not yard.link_up):
             return "shut down"
-        if (
-            self.attended
-            or yard.modes.mode not in ("held", "stopped")
-            or (yard.link_up and not still)
-        ):
+        if self.attended or not self._is_stuck():
             self._stuck_since_s = None
         elif self._stuck_since_s is None:
             self._stuck_since_s = now_s
         elif now_s - self._stuck_since_s > _PATIENCE_S:
             return "stopped"
         return None
+
+    def _is_stuck(self) -> bool:
+        """Nothing more will happen unless someone acts."""
+        yard = self.controller.yard
+        waits = yard.modes.mode in ("held", "stopped")
+        return waits and (self.controller.at_rest or not yard.link_up)
