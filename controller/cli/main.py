@@ -12,6 +12,7 @@ from controller.cli.check import check
 from controller.cli.init import init
 from controller.cli.output import complain
 from controller.cli.plan import plan
+from controller.cli.probe import probe
 from controller.cli.roll import roll
 from controller.cli.run import run
 
@@ -33,6 +34,7 @@ app.command()(roll)
 app.command()(check)
 app.command()(init)
 app.add_typer(study.app, name="study")
+app.command()(probe)
 
 
 def _show_version(wanted: bool) -> None:

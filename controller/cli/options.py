@@ -70,3 +70,6 @@ WindAngleOption = Annotated[
     float, Option("--wind-angle", min=-360, max=360, help="0 is a head wind, 180 a tail wind.")
 ]
 TemperatureOption = Annotated[float, Option("--temperature", min=-80, max=80, help="In °C.")]
+BaudOption = Annotated[
+    int, Option("--baud", min=1200, max=12_000_000, help="The serial line's rate, at 8N1.")
+]

@@ -1,0 +1,1 @@
+"""Checks a device against the wire protocol, for whoever is bringing it up."""

@@ -1,0 +1,1 @@
+"""The field side: an I/O board in front of the rig, with its watchdog and fallback braking."""
