@@ -13,6 +13,7 @@ from controller.cli.init import init
 from controller.cli.output import complain
 from controller.cli.plan import plan
 from controller.cli.probe import probe
+from controller.cli.rig import rig
 from controller.cli.roll import roll
 from controller.cli.run import run
 
@@ -34,6 +35,7 @@ app.command()(roll)
 app.command()(check)
 app.command()(init)
 app.add_typer(study.app, name="study")
+app.command()(rig)
 app.command()(probe)
 
 

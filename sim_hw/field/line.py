@@ -31,6 +31,10 @@ class Line:
         """When the next frame reaches the far end."""
         return self._in_flight[0][0] if self._in_flight else math.inf
 
+    @property
+    def busy(self) -> bool:
+        return bool(self._in_flight)
+
     def put(self, data: bytes, now_s: float) -> None:
         for piece in self._splitter.feed(data):
             if len(self._in_flight) >= _MAX_FRAMES_IN_FLIGHT:
