@@ -1,0 +1,39 @@
+import pytest
+
+from config.errors import InputError
+from controller.telemetry.broker import CA_VARIABLE, parse_broker
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ("localhost", "mqtt://localhost:1883"),
+        ("mqtts://yard@localhost/", "mqtts://localhost:8883"),
+        ("MQTT://[::1]:1999", "mqtt://[::1]:1999"),
+    ],
+)
+def test_addresses(given, meant):
+    assert str(parse_broker(given)) == meant
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "mqtt://yard:s3cret@localhost",
+        "mqtt://yard:s3cret/x@localhost",
+        "http://localhost/s3cret",
+        "mqtt://localhost:99999",
+        "mqtt://local..host",
+        "mqtt://",
+    ],
+)
+def test_a_bad_address_is_refused_and_not_repeated(url):
+    with pytest.raises(InputError, match="--mqtt") as error:
+        parse_broker(url)
+    assert "s3cret" not in str(error.value)
+
+
+def test_a_missing_certificate_file_is_named(monkeypatch):
+    monkeypatch.setenv(CA_VARIABLE, "nowhere.pem")
+    with pytest.raises(InputError, match=r"nowhere\.pem: cannot be read"):
+        parse_broker("mqtts://localhost")
