@@ -73,3 +73,12 @@ TemperatureOption = Annotated[float, Option("--temperature", min=-80, max=80, he
 BaudOption = Annotated[
     int, Option("--baud", min=1200, max=12_000_000, help="The serial line's rate, at 8N1.")
 ]
+MqttOption = Annotated[
+    str | None,
+    Option(
+        "--mqtt",
+        metavar="URL",
+        help="The broker, as mqtt[s]://[user@]host[:port]. "
+        "Its password comes from HUMPCTL_MQTT_PASSWORD.",
+    ),
+]

@@ -40,6 +40,10 @@ def run(
         Path | None,
         Option(metavar="FILE", help="Start from what this file has learnt, and add to it."),
     ] = None,
+    mqtt: options.MqttOption = None,
+    allow_commands: Annotated[
+        bool, Option("--allow-commands", help="Take operator commands over MQTT.")
+    ] = False,
     as_json: options.JsonOption = False,
 ) -> None:
     """Control a hump until every cut is at rest.
@@ -61,6 +65,8 @@ def run(
 
     if not train:
         raise InputError(Problem("--train", "", "is missing", "Try --train mixed.csv."))
+    if allow_commands and mqtt is None:
+        raise InputError(Problem("--allow-commands", "", "needs a broker", "Give --mqtt too."))
     inputs = load_inputs(hump, wagons, train, destinations)
     settings = gather_settings(
         inputs.hump,
@@ -85,6 +91,12 @@ def run(
     if not as_json or sys.stderr.isatty():
         session.loop.observers.append(Commentary(complain if as_json else say))
     companions: list[Companion] = []
+    if mqtt is not None:
+        from controller.cli.mqtt import telemetry
+        from controller.telemetry.broker import parse_broker
+
+        rig = session.simulation.rig if isinstance(session, SimulatedSession) else None
+        companions.append(telemetry(session.loop, parse_broker(mqtt), allow_commands, rig))
     with announce_compiling():
         setup.warm_up()
         result = asyncio.run(conduct(session, *companions))
