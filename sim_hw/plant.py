@@ -47,7 +47,8 @@ class Plant(Observer):
         """What moves the wagons that are not yet released."""
         self.wind = Wind(conditions, seed, world, agenda)
         self.derailed: deque[str] = deque(maxlen=_KEPT_WRECKS)
-        FullnessMeters(hump, sensors, seed, world, agenda)
+        meters = FullnessMeters(hump, sensors, seed, world, agenda)
+        agenda.every(sensors.fullness_period_s / len(hump.routes), meters.report_next)
         grade_error = noise(conditions.rolling.grade_error_sd_permille, yard_seed, "grades")
         for track in hump.routes:
             world.tilt(track, grade_error())
@@ -141,7 +142,7 @@ class Plant(Observer):
         if side and axle.leads(body.wagons):
             self.world.reroute(body, self._follow_blades(branch(blades.switch, side)))
         else:
-            self.referee.tally.late_jams += blades.jam_delays_them
+            self.referee.tally.late_jams += blades.jammed
             self._derail(body)
 
     def _follow_blades(self, leg: str) -> str:

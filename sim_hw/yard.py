@@ -1,5 +1,6 @@
 """What stands in the tracks, and the work that goes on between trains."""
 
+from functools import partial
 from typing import Literal
 
 from msgspec import Struct
@@ -98,7 +99,7 @@ class Yard:
         if self._crest.has_next:
             agenda, between_s = self._plant.agenda, self._traffic.between_trains_s
             self._unserviced = list(self._plant.hump.routes.values())
-            agenda.at(agenda.now_s + between_s / 2, self._service)
+            agenda.at(agenda.now_s + between_s / 2, partial(self._service, self._ended))
             agenda.at(agenda.now_s + between_s, self._admit_train)
 
     def _admit_train(self, t_s: float) -> None:
@@ -107,12 +108,11 @@ class Yard:
         else:
             self._crest.bring_next()
 
-    def _service(self, t_s: float) -> None:
-        if self._ended == self._crest.number:
-            if not self._crest.has_next:
-                return
+    def _service(self, after_train: int, t_s: float) -> None:
+        """Goes on until the next train's first release, or until there is no next train."""
+        if self._crest.number == after_train and self._crest.has_next:
             self.trim()
-        elif self._crest.humping:
+        elif self._crest.number != after_train + 1 or self._crest.humping:
             return
         busy = self.busy_tracks()
         for route in self._unserviced:
@@ -120,7 +120,7 @@ class Yard:
                 self._close_up(route)
         self._unserviced = [route for route in self._unserviced if route.track in busy]
         if self._unserviced:
-            self._plant.agenda.at(t_s + _LOOK_S, self._service)
+            self._plant.agenda.at(t_s + _LOOK_S, partial(self._service, after_train))
 
     def _close_up(self, route: Route) -> None:
         wagons = self._clear(route)

@@ -88,15 +88,16 @@ def _in_view_from_m(hump: Hump, retarder: Retarder) -> float:
 class FullnessMeters:
     """They report in turn, each once a period."""
 
-    def __init__(self, hump: Hump, sensors: Sensors, seed: int, world: World, agenda: Agenda):
+    def __init__(
+        self, hump: Hump, sensors: Sensors, seed: int, world: World, agenda: Agenda
+    ) -> None:
         self._turns = cycle(
             [(r.track, r.bowl_m, r.end_m, world.bound_for[r.track]) for r in hump.routes.values()]
         )
         self._error = noise(sensors.fullness_sd_m, seed, "fullness")
         self._agenda = agenda
-        agenda.every(sensors.fullness_period_s / len(hump.routes), self._report)
 
-    def _report(self, t_s: float) -> None:
+    def report_next(self, t_s: float) -> None:
         track, bowl_m, nearest_m, bodies = next(self._turns)
         for body in bodies:
             if (front_m := body.front_m) > bowl_m:

@@ -11,6 +11,7 @@ from sim_hw.devices.zone import Zone
 from sim_hw.physics import Body
 
 _STROKE: dict[Side, float] = {"left": 0.0, "right": 1.0}
+_HALF_WAY = 0.5
 
 
 class Blades:
@@ -19,25 +20,22 @@ class Blades:
         self.commanded: Side = "left"
         self.obstructed: Callable[[Side], bool] | None = None
         """Is asked, at each throw, whether the blades will jam half way to that side."""
+        self.jammed = False
+        """Since they last lay to a side."""
         self.zone = Zone(switch.id, switch.at_m, switch.at_m + hump.turnout.blades_m)
         self._agenda = agenda
         self._throw_s = hump.turnout.throw_s
         self._from = self._to = self._from_s = self._to_s = 0.0
-        self._jammed = False
         self._throws = 0
 
     def side_at(self, t_s: float) -> Side | None:
-        return self.commanded if self._to != 0.5 and t_s >= self._to_s - INSTANT_S else None
+        arrived = self._to != _HALF_WAY and t_s >= self._to_s - INSTANT_S
+        return self.commanded if arrived else None
 
     @property
     def contacts(self) -> ContactsChanged:
         now_s = self._agenda.now_s
         return ContactsChanged(now_s, self.switch.id, self.side_at(now_s))
-
-    @property
-    def jam_delays_them(self) -> bool:
-        """They have jammed since they last lay to a side."""
-        return self._jammed
 
     @property
     def body_over(self) -> Body | None:
@@ -56,8 +54,8 @@ class Blades:
         if now_s < self._to_s:
             stroke += (self._from - self._to) * (self._to_s - now_s) / (self._to_s - self._from_s)
         jams = self.obstructed is not None and self.obstructed(side)
-        self.commanded, self._jammed = side, self._jammed or jams
-        self._from, self._to = stroke, 0.5 if jams else _STROKE[side]
+        self.commanded, self.jammed = side, self.jammed or jams
+        self._from, self._to = stroke, _HALF_WAY if jams else _STROKE[side]
         self._from_s, self._to_s = now_s, now_s + abs(self._to - stroke) * self._throw_s
         self._throws += 1
         if not jams:
@@ -65,7 +63,7 @@ class Blades:
 
     def _arrive(self, throw: int, t_s: float) -> None:
         if throw == self._throws:
-            self._jammed = False
+            self.jammed = False
             self._agenda.emit(ContactsChanged(t_s, self.switch.id, self.commanded))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from config.hump import Route
+from config.jit import Array
 from config.wagons import WagonType
 from sim_hw.physics.records import HELD, LEADING, NONE, ROLLING, Record
 
@@ -65,8 +66,6 @@ class Axle:
 class Body:
     """Coupled wagons that move as one: a cut, cuts that have met, or a standing string."""
 
-    __slots__ = ("axles", "length_m", "route", "row", "slot", "wagons")
-    row: Record
     slot: int
 
     def __init__(self, route: Route) -> None:
@@ -77,6 +76,13 @@ class Body:
         """Empty once it is held, as it will not move again."""
         self.length_m = 0.0
 
+    def seat(self, row: Array) -> None:
+        """Ties it to a table of one row. A memoryview reads ten times as fast as a record."""
+        self.row: Record = row[0]
+        self._state = row["state"].data
+        self._front_m = row["front_m"].data
+        self._speed_mps = row["speed_mps"].data
+
     def attach(self, wagons: Sequence[TrueWagon]) -> None:
         for wagon in wagons:
             wagon.body, wagon.offset_m = self, self.length_m
@@ -86,11 +92,11 @@ class Body:
 
     @property
     def front_m(self) -> float:
-        return float(self.row["front_m"])
+        return self._front_m[0]
 
     @property
     def rear_m(self) -> float:
-        return float(self.row["front_m"]) - self.length_m
+        return self._front_m[0] - self.length_m
 
     @property
     def first_axle_m(self) -> float:
@@ -98,7 +104,7 @@ class Body:
 
     @property
     def speed_mps(self) -> float:
-        return float(self.row["speed_mps"])
+        return self._speed_mps[0]
 
     @property
     def accel_mps2(self) -> float:
@@ -106,16 +112,16 @@ class Body:
 
     @property
     def pushed(self) -> bool:
-        return bool(self.row["state"] >= LEADING)
+        return self._state[0] >= LEADING
 
     @property
     def rolling(self) -> bool:
-        return bool(self.row["state"] == ROLLING)
+        return self._state[0] == ROLLING
 
     @property
     def held(self) -> bool:
         """It stands against the stop."""
-        return bool(self.row["state"] == HELD)
+        return self._state[0] == HELD
 
     @property
     def trimmed(self) -> bool:

@@ -33,10 +33,10 @@ class Tables:
         if not self._free_bodies:
             self.body_rows = _grown(self.body_rows, self._free_bodies)
             for slot, other in self.bodies.items():
-                other.row = self.body_rows[slot]
+                other.seat(self.body_rows[slot : slot + 1])
         body.slot = heapq.heappop(self._free_bodies)
         self.body_rows[body.slot] = np.zeros((), BODY)
-        body.row = self.body_rows[body.slot]
+        body.seat(self.body_rows[body.slot : body.slot + 1])
         body.row["trimmed_to_m"] = body.row["crossed_s"] = -math.inf
         body.row["lifted_axle"] = NONE
         self.bodies[body.slot] = body
@@ -45,7 +45,7 @@ class Tables:
         """The body keeps a copy of its row, to tell where it was."""
         self.drop_axles(body)
         body.row["state"] = UNUSED
-        body.row = body.row.copy()
+        body.seat(self.body_rows[body.slot : body.slot + 1].copy())
         del self.bodies[body.slot]
         heapq.heappush(self._free_bodies, body.slot)
 

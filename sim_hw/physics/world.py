@@ -81,7 +81,7 @@ class World:
 
     @property
     def anything_rolls(self) -> bool:
-        return bool((self._tables.body_rows["state"] == ROLLING).any())
+        return ROLLING in self._tables.body_rows["state"].data
 
     def ahead_of(self, body: Body) -> Body | None:
         """The nearest body in front that is bound for the same track."""
