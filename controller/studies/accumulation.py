@@ -78,7 +78,7 @@ def simulate_daily_c(flow: Flow, days: int, seed: int) -> np.ndarray:
     """Each day's own c. Coordinated arrivals are the same day, squeezed into fewer hours."""
     movements = draw_movements(flow, days, np.random.default_rng(seed))
     daily = _wagon_hours(movements, np.arange(days + 1) * _DAY_S)
-    return np.asarray(daily * flow.arrival_hours / HOURS_A_DAY)
+    return np.asarray(daily.clip(min=0) * flow.arrival_hours / HOURS_A_DAY)
 
 
 def draw_movements(flow: Flow, days: int, random: np.random.Generator) -> list[Movement]:

@@ -37,7 +37,7 @@ def plot_separations(path: Path, hump: Hump, exact: Chances, sample: Sample) -> 
         others = counts[:, 1:].sum(axis=1)
         per_train.bar(depths, others, bottom=counts[:, 0], color=ORANGE, label="further apart")
         per_train.set(title="Separations per train", xlabel="depth of the switch")
-        per_train.margins(y=0.15)
+        per_train.set_ylim(0, 1.15 * counts.sum(axis=1).max())
         for axes in (by_gap, per_train):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.legend(ncols=2)

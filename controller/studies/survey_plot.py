@@ -41,7 +41,7 @@ def plot_survey(path: Path, hump: Hump, survey: Survey) -> None:
         rows[2, 0].set(xlim=(-_BEFORE_CREST_M, throat_m), xlabel="metres from the crest")
         rows[2, 1].set(xlim=(throat_m, end_m), xlabel="smaller scale")
         rows[0, 0].set_title("Plan")
-        rows[0, 0].legend(loc="upper left", fontsize=8)
+        rows[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, fontsize=8)
         rows[1, 0].set(title="Profile, with grades in ‰", ylabel="height, m")
         _label_grades(rows[1], hump.routes[survey.hardest_to_reach])
         rows[2, 0].set(title="Design runners", ylabel="speed, m/s", ylim=(0, None))

@@ -49,6 +49,14 @@ def test_the_gain_holds_on_lists_held_back(hump32, catalogue):
     assert proposal.separations[-1].after < proposal.separations[-1].before
 
 
+def test_destinations_that_keep_arriving_together_part_at_the_first_switch(catalogue):
+    hump, random = build(tree_table(8)), np.random.default_rng(1)
+    couples = ["AB", "CD", "EF", "GH"]
+    trains = [past(*"".join(random.permutation(couples))) for _ in range(20)]
+    routes = {name: hump.routes[track] for name, track in best(hump, catalogue, trains).items()}
+    assert {routes[a].parting(routes[b]) for a, b in couples} == {hump.first_switch}
+
+
 def test_fixed_free_spare_and_short_tracks_are_honoured(catalogue):
     table = bundled_table() | {"spare_track": "11"}
     table["tracks"][2]["end_m"], table["tracks"][3]["end_m"] = 1100, 1000

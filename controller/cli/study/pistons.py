@@ -168,6 +168,8 @@ def _print(result: dict[str, Any]) -> None:
     print_table("The Pareto set, safest first", _DESIGN_COLUMNS, map(_row, result["pareto_set"]))
     rows = ([title, *_row(design)] for title, design in designs.items() if design)
     print_table("The chosen design", ["", *_DESIGN_COLUMNS], rows)
+    if len(result["pareto_set"]) == 1:
+        say("One design is both the safest and the fullest: there is nothing to trade.")
     if simulation and max(fit["rms_error"] for fit in simulation["fit"].values()) > _POOR_FIT:
         say("The quadratics fit poorly: trust the simulated points, or narrow the grid.")
 
