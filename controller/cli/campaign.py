@@ -60,12 +60,12 @@ def campaign(
 
     inputs, world, setups = load_inputs(hump, wagons), load_conditions(conditions), {}
     names = [name.strip() for given in policy or () for name in given.split(",")]
-    for name in names or [None]:
+    for name in names or [""]:
         settings = gather_settings(
             inputs.hump,
             settings_file,
             push_speed=push_speed,
-            policy=name,
+            policy=name or None,
             pairs=pairs,
             risk_budget=risk_budget,
             safe_chance=safe_chance,
