@@ -14,7 +14,7 @@ from config.jit import Array, kernel
 from controller.core.motion.actuator import top_stage, working_stage
 from controller.core.motion.air import drag_mps2
 from controller.core.motion.body import Body
-from controller.core.motion.course import Course, segment_at
+from controller.core.motion.course import TRACK, Course, segment_at
 
 NODE = np.dtype(
     [
@@ -50,6 +50,11 @@ class Profile:
     """The node at which the last axle leaves."""
     begins_m: tuple[float, ...]
     exits_m: tuple[float, ...]
+
+    def track_capacity_jkg(self, up_to_m: float = math.inf) -> float:
+        """What the track position can take before the leading axle is at `up_to_m`."""
+        part = self.nodes[self.begins[TRACK] : self.exits[TRACK] + 1]
+        return float(np.interp(up_to_m, part["at_m"], part["full_jkg"]) - part["full_jkg"][0])
 
 
 def build_profile(body: Body, course: Course, actuators: Array) -> Profile:

@@ -18,7 +18,7 @@ from controller.core.motion.air import drag_per_wind
 from controller.core.motion.body import Body
 from controller.core.motion.course import Course
 from controller.core.motion.profile import bowl_nodes
-from controller.core.planning.bowl import OUTCOME, drag_by_speed, roll_out, score
+from controller.core.planning.bowl import ROLLER, SAMPLE, roll_out, score, tabulate_drag
 
 BOWL_RUN_S = 150.0
 """The span over which the wind counts for a cut in the bowl."""
@@ -66,30 +66,28 @@ class _Rolls:
 
     def __init__(self, cut: Roller, bowl: Bowl, draws: Array, ahead: "_Rolls | None") -> None:
         body, count = cut.body, len(draws)
-        self._cut = cut
         self._nodes = bowl_nodes(body, bowl.course, cut.x_m, bowl.standing_m)
-        self._drags = drag_by_speed(body.drag_m2_per_t, bowl.air)
-        self._shape = (body.nose_m, body.tail_m, bowl.course.piston_threshold_mps)
+        threshold_mps = bowl.course.piston_threshold_mps
+        shared = (cut.t_s, cut.x_m, body.nose_m, body.tail_m, body.inertia_t, threshold_mps, 0.0)
+        roller = np.array([shared], ROLLER)
+        tabulate_drag(roller, body.drag_m2_per_t, bowl.air)
         gusts_mps2 = bowl.wind_sd_mps * drag_per_wind(body.drag_m2_per_t, bowl.air, 2.0)
         self.sd_mps2 = math.hypot(body.gravity * cut.resistance_sd_nkn, gusts_mps2)
-        self._resisting = body.gravity * cut.resistance_nkn + self.sd_mps2 * draws
-        self.outcomes, self._trace = (
-            np.zeros(count, OUTCOME),
-            np.empty((count, len(self._nodes), 2)),
-        )
+        self._samples = np.zeros(count, SAMPLE)
+        self._samples["resisting_mps2"] = body.gravity * cut.resistance_nkn + self.sd_mps2 * draws
+        self._speeds_mps = self._samples["speed_mps"]
+        self._own = (roller, self._samples, np.empty((count, len(self._nodes), 2)))
         if ahead:
-            self._ahead = (ahead.outcomes, ahead._trace, ahead._cut.x_m - ahead._cut.body.tail_m)
+            self._ahead = ahead._own
         else:
-            standing = np.zeros(count, OUTCOME)
+            standing = np.zeros(count, SAMPLE)
             standing["rest_m"] = bowl.standing_m
-            self._ahead = (standing, np.empty((count, 0, 2)), 0.0)
+            self._ahead = (roller, standing, np.empty((count, 0, 2)))
 
-    def roll(self, speeds_mps: Array) -> Array:
-        roll_out(
-            self._nodes, self._drags, self._shape, self._cut.t_s, speeds_mps, self._resisting,
-            *self._ahead, self.outcomes, self._trace,
-        )  # fmt: skip
-        return self.outcomes
+    def roll(self, speeds_mps: Array | float) -> Array:
+        self._speeds_mps[:] = speeds_mps
+        roll_out(self._nodes, *self._own, *self._ahead)
+        return self._samples
 
 
 def choose_aim(cut: Roller, bowl: Bowl, limit_mps: float, chance: float, rules: Coupling) -> Aim:
@@ -97,7 +95,7 @@ def choose_aim(cut: Roller, bowl: Bowl, limit_mps: float, chance: float, rules: 
     ahead = None
     for n, leader in enumerate(bowl.rolling):
         ahead = _Rolls(leader, bowl, _shuffled(n + 1), ahead)
-        ahead.roll(np.full(_SAMPLES, leader.speed_mps))
+        ahead.roll(leader.speed_mps)
     rolls = _Rolls(cut, bowl, _QUANTILES, ahead)
     errors_mps = _EXIT_SD_MPS * _shuffled(0)
 
@@ -122,7 +120,7 @@ def rough_aim_mps(cut: Roller, bowl: Bowl, limit_mps: float, rules: Coupling) ->
     lucky = np.array([-NormalDist().inv_cdf(rules.safe_chance)])
     rolls = _Rolls(cut._replace(resistance_sd_nkn=_ROUGH_SD_NKN), bowl, lucky, None)
     return _fastest(
-        lambda mps: score(rolls.roll(np.array([mps])), limit_mps, _BLUR_MPS)[0] < 0.5,
+        lambda mps: score(rolls.roll(mps), limit_mps, _BLUR_MPS)[0] < 0.5,
         rules.least_exit_mps,
         halvings=7,
     )

@@ -11,69 +11,98 @@ from controller.core.motion.profile import BOWL_CELL_M, between
 _DRAG_STEP_MPS = 0.5
 _DRAG_STEPS = 24
 
-OUTCOME = np.dtype(
+SAMPLE = np.dtype(
     [
-        ("closing_mps", "f8"),  # at its first contact; 0 if it stops short
-        ("gap_m", "f8"),
+        ("speed_mps", "f8"),  # at the first node
+        ("resisting_mps2", "f8"),
+        ("closing_mps", "f8"),  # the hardest contact that it causes; 0 if there is none
+        ("gap_m", "f8"),  # what it adds to the track's gaps: less than 0 if it closes one
         ("rest_m", "f8"),  # of its rear coupler
     ]
 )
-"""How one version ends. Beside it goes a trace: the time and speed at each node."""
+"""One version of a cut. Beside it goes a trace: its time and speed at each node."""
+
+ROLLER = np.dtype(
+    [
+        ("start_s", "f8"),
+        ("start_m", "f8"),
+        ("nose_m", "f8"),
+        ("tail_m", "f8"),
+        ("inertia_t", "f8"),
+        ("threshold_mps", "f8"),
+        ("drag_mps2", "f8", (_DRAG_STEPS + 2,)),  # by speed
+    ]
+)
+"""What all versions of a cut share."""
 
 
 @kernel
-def drag_by_speed(drag: Array, air: Array) -> Array:
-    table = np.empty(_DRAG_STEPS + 2)
-    for n in range(len(table)):
-        table[n] = drag_mps2(drag, air, n * _DRAG_STEP_MPS)
-    return table
+def tabulate_drag(roller: Array, drag: Array, air: Array) -> None:
+    for n in range(_DRAG_STEPS + 2):
+        roller[0].drag_mps2[n] = drag_mps2(drag, air, n * _DRAG_STEP_MPS)
 
 
 @kernel
 def roll_out(
-    nodes: Array, drags: Array, shape: tuple[float, float, float], start_s: float,
-    speeds: Array, resisting: Array, ahead: Array, ahead_trace: Array, ahead_from_m: float,
-    outcomes: Array, trace: Array,
+    nodes: Array, roller: Array, samples: Array, trace: Array,
+    ahead: Array, ahead_samples: Array, ahead_trace: Array,
 ) -> None:  # fmt: skip
-    """`shape` is the nose, the tail and the pistons' threshold. `ahead_from_m` is where the rear
-    of the cut ahead was at the first node of its trace."""
-    nose_m, tail_m, threshold_mps = shape
-    for sample in range(len(speeds)):
-        outcome, speed, t_s = outcomes[sample], speeds[sample], start_s
-        meet_m = max(ahead[sample].rest_m - nose_m, nodes[0].at_m)
-        outcome.closing_mps, outcome.gap_m, outcome.rest_m = speed, 0.0, meet_m - tail_m
-        trace[sample, 0, 0], trace[sample, 0, 1] = t_s, speed
-        n, joined = 1, False
-        while n < len(nodes) and nodes[n - 1].at_m < meet_m:
+    """A cut that catches the one ahead pushes it on, and answers for how hard that one couples."""
+    cut, leader = roller[0], ahead[0]
+    for k, sample in enumerate(samples):
+        other, speed, t_s = ahead_samples[k], sample.speed_mps, cut.start_s
+        meet_m = max(other.rest_m - cut.nose_m, cut.start_m)
+        own = 1.0  # its share of the mass that rolls
+        sample.closing_mps = sample.gap_m = 0.0
+        trace[k, :, 0] = np.nan
+        trace[k, 0, 0], trace[k, 0, 1] = t_s, speed
+        for n in range(1, len(nodes)):
             before, node = nodes[n - 1], nodes[n]
             energy = speed * speed / 2
-            step = min(speed / _DRAG_STEP_MPS, _DRAG_STEPS)
-            drag = between(drags[int(step)], drags[int(step) + 1], step - int(step))
-            free = energy * (1 - node.turn + before.turn) + node.fall_jkg - before.fall_jkg
-            free -= (resisting[sample] + drag) * BOWL_CELL_M
-            held = max(
-                threshold_mps**2 / 2, free - node.piston_working_jkg + before.piston_working_jkg
-            )
-            after = min(held, free - node.piston_idle_jkg + before.piston_idle_jkg)
+            resisting = own * (sample.resisting_mps2 + _drag(roller, speed))
+            if own < 1:
+                resisting += (1 - own) * (other.resisting_mps2 + _drag(ahead, speed))
+            after = _cross_cell(nodes, n, energy, resisting, cut.threshold_mps)
             share = min((meet_m - before.at_m) / BOWL_CELL_M, 1.0)
-            if not joined and between(energy, after, share) <= 0.0:
+            if between(energy, after, share) <= 0.0:
                 stop_m = before.at_m + BOWL_CELL_M * energy / max(energy - after, 1e-12)
-                outcome.closing_mps, outcome.gap_m = 0.0, meet_m - stop_m
-                outcome.rest_m = stop_m - tail_m
+                sample.gap_m, meet_m = sample.gap_m + meet_m - stop_m, stop_m
                 break
-            after_mps = math.sqrt(2 * max(between(energy, after, share), 1e-6))
-            t_s += 2 * BOWL_CELL_M / (speed + after_mps)
-            speed = after_mps
-            left_s, left_mps = _passed(ahead_trace, sample, node.at_m + nose_m - ahead_from_m)
-            if not joined:
-                joined = share == 1.0 and t_s < left_s
-                outcome.closing_mps = max(speed - left_mps, 0.0) if joined else speed
-            if joined and left_s > 0:
-                t_s, speed = left_s, left_mps
-            trace[sample, n, 0], trace[sample, n, 1] = t_s, speed
-            n += 1
-        for rest in range(n, len(nodes)):
-            trace[sample, rest, 0] = math.nan
+            after_mps = math.sqrt(2 * between(energy, after, share))
+            t_s, speed = t_s + 2 * BOWL_CELL_M / (speed + after_mps), after_mps
+            if share < 1.0:
+                sample.closing_mps = max(sample.closing_mps, speed)
+                break
+            front_m = node.at_m + cut.nose_m
+            left_s, left_mps = _passed(ahead_trace, k, front_m + leader.tail_m - leader.start_m)
+            if own == 1.0 and t_s < left_s:
+                own = cut.inertia_t / (cut.inertia_t + leader.inertia_t)
+                sample.closing_mps, sample.gap_m = (
+                    max(speed - left_mps, 0.0),
+                    -max(other.gap_m, 0.0),
+                )
+                t_s, speed = left_s, between(left_mps, speed, own)
+                meet_m -= sample.gap_m
+            trace[k, n, 0], trace[k, n, 1] = t_s, speed
+        sample.rest_m = meet_m - cut.tail_m
+
+
+@kernel
+def _drag(roller: Array, speed_mps: float) -> float:
+    table, step = roller[0].drag_mps2, min(speed_mps / _DRAG_STEP_MPS, _DRAG_STEPS)
+    return between(table[int(step)], table[int(step) + 1], step - int(step))
+
+
+@kernel
+def _cross_cell(
+    nodes: Array, n: int, energy: float, resisting_mps2: float, threshold_mps: float
+) -> float:
+    """The energy at node `n`. Point retarders hold a cut at their threshold if they can."""
+    before, node = nodes[n - 1], nodes[n]
+    free = energy * (1 - node.turn + before.turn) + node.fall_jkg - before.fall_jkg
+    free -= resisting_mps2 * BOWL_CELL_M
+    held = max(threshold_mps**2 / 2, free - node.piston_working_jkg + before.piston_working_jkg)
+    return float(min(held, free - node.piston_idle_jkg + before.piston_idle_jkg))
 
 
 @kernel
@@ -90,10 +119,10 @@ def _passed(trace: Array, sample: int, along_m: float) -> tuple[float, float]:
 
 
 @kernel
-def score(outcomes: Array, limit_mps: float, blur_mps: float) -> tuple[float, float]:
+def score(samples: Array, limit_mps: float, blur_mps: float) -> tuple[float, float]:
     """The chance of a hard coupling, smoothed between the samples, and the mean gap."""
     hard = gap_m = 0.0
-    for outcome in outcomes:
-        hard += math.erfc((limit_mps - outcome.closing_mps) / blur_mps / math.sqrt(2.0)) / 2
-        gap_m += outcome.gap_m
-    return hard / len(outcomes), gap_m / len(outcomes)
+    for sample in samples:
+        hard += math.erfc((limit_mps - sample.closing_mps) / blur_mps / math.sqrt(2.0)) / 2
+        gap_m += sample.gap_m
+    return hard / len(samples), gap_m / len(samples)

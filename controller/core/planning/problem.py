@@ -101,13 +101,18 @@ class Problem:
             x_m = max(release_m(body, profile.course, request.air, push.target_mps), cut.x_m)
             wait_s, speed_mps = travel(push, self.hump.locomotive, x_m - cut.x_m)
             t_s, t_sd_s = t_s + wait_s, _RELEASE_SD_S
+        strengths, meet_m = cut.strengths, cut.room_m - body.nose_m
+        if meet_m < profile.exits_m[TRACK]:
+            # It meets the wagons on its track with its tail still in the retarder.
+            share = profile.track_capacity_jkg(meet_m) / max(profile.track_capacity_jkg(), 1e-9)
+            strengths = (*strengths[:TRACK], strengths[TRACK] * max(share, 0.05))
         held = [b if settled else None for b, settled in zip(cut.planned, cut.settled, strict=True)]
         return (
             x_m, speed_mps, t_s, t_sd_s, cut.speed_sd_mps,
             body.gravity * cut.resistance_nkn, body.gravity * cut.resistance_sd_nkn,
             math.hypot(self.settings.assumed.friction_cv / math.sqrt(body.wagons), _UNIT_CV),
             body.wagons, body.nose_m, body.wheelbase_m, body.tail_m,
-            profile.course.entries_m, profile.course.max_entries_mps, cut.strengths,
+            profile.course.entries_m, profile.course.max_entries_mps, strengths,
             [*(b.exit_mps if b else math.nan for b in held[:TRACK]), aim_mps],
             [*(b.placement if b else 0.0 for b in held[:TRACK]), TRACK_PLACEMENT],
             profile.begins, profile.exits, 0,

@@ -3,7 +3,7 @@
 import math
 
 from config.settings import Planning
-from controller.core.motion.course import GROUP, MASTER, TRACK
+from controller.core.motion.course import GROUP, MASTER
 from controller.core.motion.profile import Profile
 
 _COUPLING_JKG = 1.0
@@ -15,8 +15,7 @@ def table_exits_mps(profile: Profile, planning: Planning) -> tuple[float, float]
     """Master and group. Where the settings give none, the track retarder is left a fair share of
     what it can take, and the rest is split between the two."""
     body, nodes = profile.body, profile.nodes
-    track = nodes[profile.exits[TRACK]]["full_jkg"] - nodes[profile.begins[TRACK]]["full_jkg"]
-    last_jkg = _COUPLING_JKG + _TRACK_SHARE * float(track)
+    last_jkg = _COUPLING_JKG + _TRACK_SHARE * profile.track_capacity_jkg()
     master_jkg = last_jkg
     if profile.exits[MASTER] >= 0 and profile.exits[GROUP] >= 0:
         master, group = nodes[profile.exits[MASTER]], nodes[profile.exits[GROUP]]

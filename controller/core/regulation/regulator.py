@@ -3,6 +3,8 @@
 A retarder serves the foremost cut that has yet to leave it. One that serves nobody is open.
 """
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from config.hump import Position, Retarder
@@ -28,13 +30,15 @@ class Regulator:
         self._task = np.zeros(1, TASK)
         self._chosen = np.zeros(64, np.int64)
         self._closed: dict[str, None] = {}
+        self._asleep: WeakKeyDictionary[TrackedCut, float] = WeakKeyDictionary()
+        """Until when a cut far from any position needs no look."""
         self.serving: dict[str, TrackedCut] = {}
 
     def regulate(self) -> None:
-        wanted = dict.fromkeys(self._closed, 0)
+        now_s, wanted = self._yard.now_s, dict.fromkeys(self._closed, 0)
         self.serving = {}
         for cut in self._yard.rolling:
-            if cut.position <= TRACK and self._is_due(cut):
+            if cut.position <= TRACK and now_s >= self._asleep.get(cut, 0.0) and self._is_due(cut):
                 self._brake(cut, wanted)
         for name, stage in wanted.items():
             if stage:
@@ -62,6 +66,8 @@ class Regulator:
                 yard.replan(f"cut {cut.id} nears the {position.kind} position")
             if spare_s < _SETTLE_AHEAD_S and not duty.settled:
                 settle(yard, cut, index)
+            if index == cut.position and spare_s > _LAST_PLAN_AHEAD_S:
+                self._asleep[cut] = yard.now_s + min((spare_s - _LAST_PLAN_AHEAD_S) / 2, 0.5)
             if x_m >= position.at_m:
                 duty.entry_mps = speed_mps
             break

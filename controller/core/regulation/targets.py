@@ -44,7 +44,9 @@ def _aim(yard: Yard, cut: TrackedCut) -> None:
     rolling = [_roller(yard, leader) for leader in ahead]
     bowl = Bowl(cut.course, yard.tracks[cut.track].rear_m, rolling, *yard.wind.ahead(BOWL_RUN_S))
     aim = choose_aim(_roller(yard, cut), bowl, limit_mps, chance, rules)
-    duty.braking = Braking(aim.exit_mps, 0.0, TRACK_PLACEMENT)
+    room_m = bowl.standing_m - sum(leader.body.length_m for leader in ahead)
+    overhangs = room_m < cut.profile.exits_m[TRACK] + cut.body.nose_m
+    duty.braking = Braking(aim.exit_mps, 0.0, 0.0 if overhangs else TRACK_PLACEMENT)
     duty.hard_coupling_chance = aim.hard_chance
 
 

@@ -6,7 +6,7 @@ where or in what order they run.
 
 import asyncio
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from msgspec import Struct
@@ -49,7 +49,8 @@ def warm_up_once(setup: Setup) -> None:
 
 
 def work_shift(shift: Shift) -> ShiftResult:
-    setup, score, cuts = shift.setup, Score(), list[CutRecord]()
+    unwatched = shift.setup.settings.model_copy(update={"view_period_s": 0.0})
+    setup, score, cuts = replace(shift.setup, settings=unwatched), Score(), list[CutRecord]()
     warm_up_once(setup)
     traffic = random_trains(
         setup.hump, setup.catalogue, shift.conditions, shift.seed, shift.track_weights

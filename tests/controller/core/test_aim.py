@@ -48,3 +48,8 @@ def test_a_leader_that_will_arrive_takes_only_its_length(aim):
 
 def test_safety_that_costs_no_gap_is_taken(aim):
     assert aim(900.0, hump=load_hump("hump32-pistons"), rules=Coupling()).hard_chance < 0.002
+
+
+def test_a_slow_leader_is_not_pushed_hard_onto_the_wagons_ahead(aim):
+    # It rolls at its pace all the way, so whoever catches it up can only make it too fast.
+    assert aim(900.0, ahead=[(380.0, 1.2, 0.55)]).exit_mps < aim(886.0).exit_mps - 0.1
