@@ -42,7 +42,7 @@ class Planning(Section):
     """Off: `risk` chooses exit speeds alone, and brakes in the middle of each position."""
     risk_budget: Chance = 0.001
     """The risk per cut, in wagons, that the automatic push speed may take."""
-    enough_interval_s: Positive = 3.0
+    enough_interval_s: Positive = 0.5
     """`maxmin` and `guaranteed` widen no interval beyond this."""
     table_mps: dict[Literal["master", "group"], dict[str, Positive]] = Field(default_factory=dict)
     """Exit speeds of `table` by position and weight class. Missing ones follow from the hump."""

@@ -1,30 +1,40 @@
 """Exit speeds by weight class: the `table` policy, and what stands in when no plan has come."""
 
 import math
+from functools import lru_cache
 
+from config.hump import Route
 from config.settings import Planning
-from controller.core.motion.course import GROUP, MASTER
 from controller.core.motion.profile import Profile
 
+# Tuned on the bundled humps by benchmarks/tuning.py. The best table is nearly the same for every
+# class, since equal speeds keep the intervals, and as fast as the track retarder can bear.
+_LOADED_AXLE_T = 23.5
+_TRACK_SHARE = 0.95
 _COUPLING_JKG = 1.0
-_TRACK_SHARE = 0.6
-_MASTER_SHARE = 0.4
+_MASTER_SHARE = 0.25
+_BELOW_LIMIT_MPS = 0.7
 
 
 def table_exits_mps(profile: Profile, planning: Planning) -> tuple[float, float]:
-    """Master and group. Where the settings give none, the track retarder is left a fair share of
-    what it can take, and the rest is split between the two."""
-    body, nodes = profile.body, profile.nodes
-    last_jkg = _COUPLING_JKG + _TRACK_SHARE * profile.track_capacity_jkg()
-    master_jkg = last_jkg
-    if profile.exits[MASTER] >= 0 and profile.exits[GROUP] >= 0:
-        master, group = nodes[profile.exits[MASTER]], nodes[profile.exits[GROUP]]
-        master_jkg = master["fall_jkg"] - _MASTER_SHARE * max(group["fall_jkg"] - last_jkg, 0.0)
+    """Master and group: from the settings, or else as the route suggests."""
+    master_mps, group_mps = _suited_mps(profile.course.route)
     return (
-        planning.table_mps.get("master", {}).get(body.weight_class, _speed_mps(master_jkg)),
-        planning.table_mps.get("group", {}).get(body.weight_class, _speed_mps(last_jkg)),
+        planning.table_mps.get("master", {}).get(profile.body.weight_class, master_mps),
+        planning.table_mps.get("group", {}).get(profile.body.weight_class, group_mps),
     )
 
 
-def _speed_mps(energy_jkg: float) -> float:
-    return math.sqrt(2 * max(energy_jkg, 2.0))
+@lru_cache(maxsize=2048)
+def _suited_mps(route: Route) -> tuple[float, float]:
+    """The track position is left most of what it can take from a loaded wagon."""
+    *upper, track = route.positions
+    capacity_jkg = (
+        sum(r.type.axle_force_kn[-1] * r.type.length_m for r in track.retarders) / _LOADED_AXLE_T
+    )
+    limit_mps = max(track.retarders[0].type.max_entry_mps - _BELOW_LIMIT_MPS, 1.0)
+    last_jkg = master_jkg = min(_COUPLING_JKG + _TRACK_SHARE * capacity_jkg, limit_mps**2 / 2)
+    if len(upper) == 2:
+        to_master_jkg, to_group_jkg = (9.81 * route.drop_m(position.end_m) for position in upper)
+        master_jkg = max(to_master_jkg - _MASTER_SHARE * max(to_group_jkg - last_jkg, 0.0), 2.0)
+    return math.sqrt(2 * master_jkg), math.sqrt(2 * last_jkg)

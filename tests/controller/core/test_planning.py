@@ -84,6 +84,6 @@ def test_the_published_methods_widen_the_tables_shortest_interval(hump32, catalo
     train = singles(("1", "gondola", 88.0), ("2", "gondola", 26.0), ("4", "gondola", 88.0))
     shortest_s = {}
     for name in ("table", policy):
-        problem, forecast = solve(hump32, catalogue, train, 2.5, policy=name)
+        problem, forecast = solve(hump32, catalogue, train, 2.5, policy=name, enough_interval_s=3.0)
         shortest_s[name] = min(forecast.intervals_s[n] for n in switch_pairs(problem).values())
     assert shortest_s[policy] > shortest_s["table"] + 1.0
