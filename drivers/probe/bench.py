@@ -59,6 +59,8 @@ class Bench:
         fingerprint = self.devices.fingerprint ^ other_map
         hello = frames.Hello(version, secrets.randbits(32), fingerprint)
         welcome = (version, fingerprint) == (VERSION, self.devices.fingerprint)
+        if self.session:  # A session that is merely dropped would bring the fallback.
+            self.send(frames.Goodbye(self.session, run_over=False))
         self.session, self.greeting = NO_SESSION, None
 
         def answered() -> bool:

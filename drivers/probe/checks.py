@@ -83,7 +83,6 @@ class Probe:
             raise FailedError(". ".join(refusal))
         if greeting.tick_hz < MIN_TICK_HZ:
             raise FailedError(f"a clock of {greeting.tick_hz} Hz; axles need {MIN_TICK_HZ} Hz")
-        await self._goodbye_from(greeting.session)
         return (
             f"{greeting.hump_name}, version {greeting.version}, clock {greeting.tick_hz} Hz, "
             f"time × {greeting.time_scale:g}, watchdog {greeting.watchdog_s:g} s"
@@ -197,25 +196,20 @@ class Probe:
         return f"stage 1 and stage 0 were acknowledged; {self.retarder} itself reports nothing"
 
     async def _watchdog(self) -> str:
-        bench = self.bench
         await self._join()
-        await bench.command(Void())
-        greeting, silent_from_s = self._greeted(), bench.device_s
-        bench.session = NO_SESSION
-        await bench.expect(
-            lambda: not self._greeted().session,
-            "the session outlives a silent controller",
-            within_s=greeting.watchdog_s / greeting.time_scale,
-        )
-        took_s = self._greeted().ticks / greeting.tick_hz - silent_from_s
-        if abs(took_s - greeting.watchdog_s) > max(MAX_SILENCE_S, 0.2 * greeting.watchdog_s):
-            raise FailedError(f"it expired after {took_s:.2f} s, not {greeting.watchdog_s:g} s")
+        await self.bench.command(Void())
+        took_s, watchdog_s = await self._fall_silent(), self._greeted().watchdog_s
+        if abs(took_s - watchdog_s) > max(MAX_SILENCE_S, 0.2 * watchdog_s):
+            raise FailedError(f"it expired after {took_s:.2f} s, not {watchdog_s:g} s")
         return f"it expired after {took_s:.2f} s"
 
     async def _fallback(self) -> str:
-        """The watchdog has just expired. It takes over only from a controller that commanded."""
+        """The device takes over only from a controller that has commanded something."""
         if self.switch is None and self.retarder is None:
             raise SkippedError("needs --throw or --grip")
+        await self._join_to_move()
+        await self.bench.command(TakeControl())
+        await self._fall_silent()
         await self._join()
         if not self._in_fallback():
             raise FailedError("the watchdog expired, but the device is not in fallback")
@@ -225,7 +219,9 @@ class Probe:
 
     async def _goodbye(self) -> str:
         await self._join()
-        await self._goodbye_from(self.bench.session)
+        goodbye = frames.Goodbye(self.bench.session, run_over=False)
+        # Heartbeats go on meanwhile, so that it is not the watchdog that ends the session.
+        await self.bench.insist(goodbye, lambda: not self._greeted().session, "goodbye is ignored")
         return "it ends the session"
 
     async def _frames(self) -> str:
@@ -233,10 +229,16 @@ class Probe:
             raise FailedError(f"not all were sound{self._rubbish()}")
         return "none was malformed or damaged"  # Opening the port may have cut one short.
 
-    async def _goodbye_from(self, session: int) -> None:
-        self.bench.session = NO_SESSION
-        goodbye = frames.Goodbye(session, run_over=False)
-        await self.bench.insist(goodbye, lambda: not self._greeted().session, "goodbye is ignored")
+    async def _fall_silent(self) -> float:
+        """How long the session lasts from now without a word, by the device's clock."""
+        bench, greeting = self.bench, self._greeted()
+        bench.session, silent_from_s = NO_SESSION, bench.device_s
+        await bench.expect(
+            lambda: not self._greeted().session,
+            "the session outlives a silent controller",
+            within_s=greeting.watchdog_s / greeting.time_scale,
+        )
+        return self._greeted().ticks / greeting.tick_hz - silent_from_s
 
     async def _join(self) -> list[EventRecord]:
         """Begins a session, and gives the state of the plant that opens it."""

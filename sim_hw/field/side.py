@@ -35,7 +35,7 @@ class FieldSide:
         self.restarts = 0
         self._devices, self._settings, self._boot = DeviceMap(rig.hump), settings, boot
         self._scan = int(rig.now_s / SCAN_S) + 1
-        self._booted_s = rig.now_s
+        self._booted_s = 0.0
         self.board = self._new_board()
         # The first step loads the rig's kernel. The controller learns its news from the state.
         for event in rig.advance(self._scan * SCAN_S):
