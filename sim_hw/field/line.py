@@ -20,7 +20,7 @@ class Line:
         """Of the frames, which each meet one of the `MISHAPS`."""
         self.dead = False
         self.mishaps = Counter[str]()
-        self.frames = 0
+        self.frames = self.sent_bytes = 0
         self._byte_s = BITS_PER_BYTE / baud
         self._rng, self._delays = rng, delays
         self._splitter = Splitter()
@@ -41,6 +41,7 @@ class Line:
                 return
             frame = DELIMITER + piece + DELIMITER
             self.frames += 1
+            self.sent_bytes += len(frame)
             self.free_at_s = max(now_s, self.free_at_s) + len(frame) * self._byte_s
             if not self.dead:
                 self._carry(frame, self.free_at_s if self._delays else now_s)
