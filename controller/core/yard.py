@@ -9,6 +9,7 @@ from config.hump import Hump, PositionKind
 from config.settings import Settings
 from config.wagons import Catalogue
 from controller.core.estimation.calibrator import Calibrator
+from controller.core.estimation.errors import SensorErrors
 from controller.core.estimation.estimate import Surroundings
 from controller.core.estimation.wind import Wind
 from controller.core.motion.actuator import make_actuators, top_stage
@@ -38,7 +39,8 @@ class Yard:
         self.modes = Modes(self.alarms)
         self.wind = Wind(settings.assumed)
         self.actuators = make_actuators(hump)
-        self.world = Surroundings(self.actuators, self.wind.air, settings.assumed)
+        self.errors = SensorErrors(settings.assumed)
+        self.world = Surroundings(self.actuators, self.wind.air, settings.assumed, self.errors)
         self.calibrator = Calibrator(
             hump, calibration, self.actuators, settings.assumed, self.alarms
         )

@@ -56,8 +56,8 @@ def correct_position(
 @kernel
 def correct_speed(
     belief: Array, t_s: float, speed_mps: float, sd_mps: float, trusted: bool
-) -> tuple[float, float, float, bool]:
-    """Gives position, speed, the innovation, and whether the reading could be this cut's."""
+) -> tuple[float, float, float, float, bool]:
+    """Gives position, speed, acceleration, the innovation, and whether it could be this cut's."""
     b = belief[0]
     p = b.covariance
     innovation = speed_mps - (b.mean[V] - b.acceleration_mps2 * (b.t_s - t_s))
@@ -70,4 +70,4 @@ def correct_speed(
             p[V, V] += b.radar_lag_mps**2
             p[X, X] += (0.3 * b.radar_lag_mps) ** 2
         _update(belief, 0.0, 1.0, innovation, sd_mps**2)
-    return b.mean[X], b.mean[V], innovation, fits
+    return b.mean[X], b.mean[V], b.acceleration_mps2, innovation, fits

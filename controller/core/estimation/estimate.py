@@ -10,6 +10,7 @@ from config.settings import Assumed
 from controller.core.estimation import belief as slots
 from controller.core.estimation.belief import BELIEF, V, W, X, take_lesson
 from controller.core.estimation.correct import correct_position, correct_speed
+from controller.core.estimation.errors import SensorErrors
 from controller.core.estimation.predict import predict
 from controller.core.motion.body import Body
 from controller.core.motion.course import Course
@@ -24,6 +25,7 @@ class Surroundings(NamedTuple):
     actuators: Array
     air: Array
     assumed: Assumed
+    errors: SensorErrors
 
 
 class Fix(NamedTuple):
@@ -114,14 +116,26 @@ class Estimate:
         )
         return innovation_m, expected_m
 
+    def see_axle(self, t_s: float, x_m: float, free: bool) -> tuple[float, float]:
+        """Like `see_position`, for a wheel sensor."""
+        errors = self._world.errors
+        sd_m = errors.wheel_sd_m(self.speed_mps)
+        innovation_m, expected_m = self.see_position(t_s, x_m, sd_m, free)
+        errors.learn_wheel(innovation_m, expected_m, sd_m)
+        return innovation_m, expected_m
+
     def see_speed(
         self, t_s: float, speed_mps: float, sd_mps: float, trusted: bool
     ) -> tuple[float, bool]:
-        """Gives the innovation and whether the reading fits. It counts only if `trusted` too."""
+        """For a radar. Gives the innovation and whether it fits. It counts only if `trusted`."""
+        errors = self._world.errors
+        t_s -= errors.radar_delay_s
         self.advance(t_s)
-        self.x_m, self.speed_mps, innovation_mps, fits = correct_speed(
+        self.x_m, self.speed_mps, acceleration_mps2, innovation_mps, fits = correct_speed(
             self.belief, t_s, speed_mps, sd_mps, trusted
         )
+        if fits and trusted:
+            errors.learn_radar(innovation_mps, acceleration_mps2, sd_mps)
         return innovation_mps, fits
 
     def lesson(self, retarder: int) -> Lesson:

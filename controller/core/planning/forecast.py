@@ -32,6 +32,7 @@ RUNNER = np.dtype(
         ("resisting_mps2", "f8"),
         ("resisting_sd_mps2", "f8"),
         ("friction_cv", "f8"),
+        ("push_mps", "f8"),
         ("wagons", "f8"),
         ("nose_m", "f8"),
         ("wheelbase_m", "f8"),
@@ -141,6 +142,10 @@ def run(runners: Array, index: int, points: Array, mode: Array, out: Array) -> N
             entry_s, entry_mps = times[n - 1], speed
         taken = min(max((point.working_jkg - start) * rate, 0.0), 1.0) * take
         energy = point.free_jkg - point.fade * (lost + taken)
+        if taken > 0 and point.at_m < runner.tail_m:
+            # A cut so long that it is braked with its tail behind the crest must outrun the train.
+            spare_jkg = energy - runner.push_mps**2 / 2
+            margins[STALL] = min(margins[STALL], spare_jkg / (math.sqrt(ee) + 0.1))
         after = math.sqrt(2 * max(energy, _CRAWL_JKG))
         middle = (speed + after) / 2
         times[n] = times[n - 1] + run_m / middle

@@ -111,7 +111,7 @@ class Problem:
             x_m, speed_mps, t_s, t_sd_s, cut.speed_sd_mps,
             body.gravity * cut.resistance_nkn, body.gravity * cut.resistance_sd_nkn,
             math.hypot(self.settings.assumed.friction_cv / math.sqrt(body.wagons), _UNIT_CV),
-            body.wagons, body.nose_m, body.wheelbase_m, body.tail_m,
+            push.target_mps, body.wagons, body.nose_m, body.wheelbase_m, body.tail_m,
             profile.course.entries_m, profile.course.max_entries_mps, strengths,
             [*(b.exit_mps if b else math.nan for b in held[:TRACK]), aim_mps],
             [*(b.placement if b else 0.0 for b in held[:TRACK]), TRACK_PLACEMENT],

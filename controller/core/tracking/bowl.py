@@ -33,7 +33,7 @@ class Bowl:
 
     def see_fullness(self, reading: Fullness) -> None:
         yard, track = self._yard, self._yard.tracks[reading.track]
-        bowl_m, sd_m = track.route.bowl_m, yard.settings.assumed.fullness_sd_m
+        bowl_m, sd_m = track.route.bowl_m, yard.errors.fullness_sd_m
         inside = [c for c in yard.bound_for(track.id) if c.motion.x_m > bowl_m - _BLIND_M]
         seen_m = bowl_m + reading.free_m
         if not inside:
@@ -52,6 +52,7 @@ class Bowl:
         if inside:
             inside[-1].motion.see_position(reading.t_s, seen_m + inside[-1].body.tail_m, sd_m, True)
         elif reading.free_m > _BLIND_M:
+            yard.errors.learn_meter(miss_m)
             track.see_rear(seen_m, sd_m)
 
     def _believes(self, track: TrackState, fits: bool) -> bool:

@@ -73,5 +73,5 @@ def listed_load(yard: Yard, wagon: Wagon) -> Load:
     if yard.hump.sensors.scale_m + kind.length_m > first_retarder_m:
         return Load(wagon.type, wagon.mass_t, safe_t, safe_t)
     # Weighing takes three standard deviations off the lightest reading, itself one low.
-    likely_t = wagon.mass_t / axles * (1 - 4 * yard.settings.assumed.scale_cv)
+    likely_t = wagon.mass_t / axles * (1 - 4 * yard.errors.scale_cv)
     return Load(wagon.type, wagon.mass_t, safe_t, likely_t)

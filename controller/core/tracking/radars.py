@@ -34,7 +34,6 @@ class Radars:
         variance = yard.settings.assumed.radar_sd_mps**2
         self._radars = {name: _Radar(r, variance) for name, r in yard.hump.retarders.items()}
         self._lead_m = yard.hump.sensors.radar_lead_m
-        self._delay_s = yard.settings.assumed.radar_delay_s
 
     def see(self, event: RadarSpeed) -> None:
         radar, speed_mps = self._radars[event.retarder], event.speed_mps
@@ -45,7 +44,7 @@ class Radars:
             return
         frozen = radar.repeats >= _FROZEN_REPEATS
         innovation_mps, fits = cut.estimate.see_speed(
-            event.t_s - self._delay_s,
+            event.t_s,
             speed_mps,
             math.sqrt(radar.variance),
             not (radar.on_probation or frozen),

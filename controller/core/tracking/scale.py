@@ -46,8 +46,9 @@ class Scale:
 
 def weigh(yard: Yard, cut: TrackedCut, index: int) -> bool:
     """Sets a wagon's load from its axles' readings. Gives whether the list agrees with them."""
-    wagon, cv = cut.wagons[index], yard.settings.assumed.scale_cv
     loads_t = [cut.axles[n].load_t or 0.0 for n in cut.axles_of(index)]
+    yard.errors.learn_scale(loads_t)
+    wagon, cv = cut.wagons[index], yard.errors.scale_cv
     mass_t, safe_t = max(sum(loads_t), 1.0), min(loads_t) * (1 - _MARGIN_SD * cv)
     agrees = _close(mass_t, wagon.listed.mass_t, cv)
     if agrees:
@@ -65,7 +66,7 @@ def wagon_after(yard: Yard, wagon: TrackedWagon) -> TrackedWagon | None:
 
 
 def resembles(yard: Yard, wagon: TrackedWagon, load: Load) -> bool:
-    cv = yard.settings.assumed.scale_cv
+    cv = yard.errors.scale_cv
     return wagon.listed.type == load.type and _close(load.mass_t, wagon.listed.mass_t, cv)
 
 

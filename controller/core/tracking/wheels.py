@@ -137,10 +137,9 @@ class Wheels:
         if cut.estimate is None:
             self._see_pushed(match, t_s, x_m, expected)
             return
-        speed_mps, assumed = cut.estimate.speed_mps, yard.settings.assumed
-        sd_m = math.hypot(speed_mps * assumed.wheel_time_sd_s, assumed.wheel_position_sd_m)
+        speed_mps = cut.estimate.speed_mps
         free = cut.position > 2 or x_m < cut.course.entries_m[cut.position]
-        innovation_m, expected_m = cut.estimate.see_position(t_s, x_m, sd_m, free)
+        innovation_m, expected_m = cut.estimate.see_axle(t_s, x_m, free)
         if expected and first_fix and cut.train == yard.train.number:
             # It is early by as much time as the train was.
             yard.train.correct(

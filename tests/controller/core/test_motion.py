@@ -5,6 +5,7 @@ import pytest
 
 from config.hump import load_hump
 from config.settings import Assumed
+from controller.core.estimation.errors import SensorErrors
 from controller.core.estimation.estimate import Estimate, Fix, Surroundings
 from controller.core.motion.actuator import make_actuators, note_command
 from controller.core.motion.air import make_air
@@ -31,7 +32,10 @@ def test_the_controllers_model_matches_the_reference_roll(roll, catalogue):
     assert at_m == pytest.approx(expected["release_m"], abs=0.02)
 
     cut = Estimate(
-        body, course, Surroundings(actuators, air, Assumed()), Fix(0.0, at_m, push, 0, 0)
+        body,
+        course,
+        Surroundings(actuators, air, Assumed(), SensorErrors(Assumed())),
+        Fix(0.0, at_m, push, 0, 0),
     )
     cut.assume_resistance(resistance, 0.0)
     points = list(expected["points"])
