@@ -13,6 +13,7 @@ from controller.cli.init import init
 from controller.cli.output import complain
 from controller.cli.plan import plan
 from controller.cli.probe import probe
+from controller.cli.replay import replay
 from controller.cli.rig import rig
 from controller.cli.roll import roll
 from controller.cli.run import run
@@ -30,6 +31,7 @@ app = typer.Typer(
 
 app.command()(run)
 app.command()(plan)
+app.command()(replay)
 app.command()(campaign)
 app.command()(roll)
 app.command()(check)

@@ -6,18 +6,30 @@ from collections.abc import Iterable
 from contextlib import AbstractAsyncContextManager, AsyncExitStack
 from typing import NamedTuple, Protocol
 
+import msgspec
+import typer
+
 from config.conditions import Conditions
 from config.train import Train
 from controller.cli.output import complain
 from controller.core.orders import Shutdown
+from controller.journal.records import RefereeOutcome, RigRecipe
+from controller.journal.resume import Recovery
+from controller.journal.writer import JournalWriter
 from controller.runtime.loop import ControlLoop, Ending, Observer
 from controller.runtime.observed import Observed, OwnFigures
 from controller.runtime.planning import PlanRunner
 from controller.runtime.setup import Setup
+from controller.trials.rebuild import resume_simulation
+from controller.trials.score import Intent
 from controller.trials.simulation import Simulation
+from drivers.serial_driver import SerialDriver
+from sim_hw.referee import CutOutcome
 
 Companion = AbstractAsyncContextManager[object]
 """Something that runs beside the loop: entered before control starts, and left after it ends."""
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Result(NamedTuple):
@@ -29,6 +41,8 @@ class Result(NamedTuple):
 
 class Session(Protocol):
     loop: ControlLoop
+    journal: JournalWriter | None
+    recipe: RigRecipe | None
 
     async def run(self) -> Result: ...
 
@@ -42,27 +56,52 @@ class SimulatedSession:
         seed: int,
         speed: float | None,
     ) -> None:
-        self.simulation = Simulation(setup, conditions, trains, seed, speed=speed)
-        self.loop, self._seed = self.simulation.loop, seed
+        self.simulation = Simulation(
+            setup, conditions, trains, seed, speed=speed, listener=self._record
+        )
+        self.loop = self.simulation.loop
+        self.journal: JournalWriter | None = None
+        self.recipe: RigRecipe | None = RigRecipe(seed, conditions.model_dump(mode="json"))
+        self._seed, self._speed, self._from_s = seed, speed, 0.0
+
+    def resume(self, recovery: Recovery, go: bool) -> None:
+        strayed_s = resume_simulation(self.simulation, recovery, self._speed, go)
+        self.loop, self._from_s = self.simulation.loop, self.simulation.rig.now_s
+        if strayed_s is not None:
+            complain(
+                f"warning: from {strayed_s:.1f} s on the rig does not run as it was recorded, "
+                "so its wagons may not be where the journal has them."
+            )
 
     async def run(self) -> Result:
         score = await self.simulation.run()
+        score.simulated_s -= self._from_s
         trouble = _unfinished(self.loop, self.simulation.ending)
         if not score.safe:
             trouble = "The run ended unsafely: a wagon derailed or was hit in the side."
         summary: dict[str, object] = {**score.summary(), "seed": self._seed, "source": "referee"}
         return Result("The referee's summary (simulated)", summary, trouble)
 
+    def _record(self, outcome: CutOutcome, _: Intent) -> None:
+        if self.journal:
+            self.journal.write(msgspec.convert(msgspec.to_builtins(outcome), RefereeOutcome))
+
 
 class LinkedSession:
     def __init__(self, setup: Setup, trains: Iterable[Train], link: str, baud: int) -> None:
-        from drivers.serial_driver import SerialDriver
-
         self._driver = SerialDriver(link, setup.hump, baud)
         self._own, self._observed = OwnFigures(), Observed(setup.hump.coupling_limit_mps)
-        planning = PlanRunner(setup.planner().plan)
+        self._planning = PlanRunner(setup.planner().plan)
         observers: list[Observer] = [self._own, self._observed]
-        self.loop = ControlLoop(setup.controller(), self._driver, planning, trains, observers)
+        self.loop = ControlLoop(setup.controller(), self._driver, self._planning, trains, observers)
+        self.journal: JournalWriter | None = None
+        self.recipe: RigRecipe | None = None
+
+    def resume(self, recovery: Recovery, go: bool) -> None:
+        for step in recovery.old.steps():
+            for observer in self.loop.observers:
+                observer(step)
+        self.loop = recovery.loop(self._driver, self._planning, self.loop.observers, go=go)
 
     async def run(self) -> Result:
         async with self._driver:
@@ -78,24 +117,43 @@ class LinkedSession:
 
 async def conduct(session: Session, *companions: Companion) -> Result:
     """Ctrl-C or SIGTERM stops the train and sees the rolling cuts home. A second one quits."""
-    events = asyncio.get_running_loop()
+    events, task, loop = asyncio.get_running_loop(), asyncio.current_task(), session.loop
+    assert task
 
-    def shut_down(number: signal.Signals) -> None:
-        events.remove_signal_handler(number)
-        session.loop.submit(Shutdown())
-        complain(
-            "Stopping the train, and seeing the rolling cuts home. Interrupt again to quit now."
+    def shut_down() -> None:
+        if not loop.started:
+            task.cancel()
+            return
+        loop.submit(Shutdown())
+        for number in heeded:
+            events.add_signal_handler(number, quit_now)
+        loop.remark(
+            "Stopping the train, and seeing the rolling cuts home. Interrupt again to quit."
         )
 
-    for number in (signal.SIGINT, signal.SIGTERM):
-        events.add_signal_handler(number, shut_down, number)
-    async with AsyncExitStack() as stack:
-        for companion in companions:
-            await stack.enter_async_context(companion)
-        return await session.run()
+    def quit_now() -> None:
+        loop.abandon()
+        for number in heeded:
+            events.remove_signal_handler(number)
+
+    # Under nohup a hang-up is ignored, and stays so.
+    heeded = [n for n in _SIGNALS if n != signal.SIGHUP or signal.getsignal(n) != signal.SIG_IGN]
+    for number in heeded:
+        events.add_signal_handler(number, shut_down)
+    try:
+        async with AsyncExitStack() as stack:
+            for companion in companions:
+                await stack.enter_async_context(companion)
+            return await session.run()
+    except asyncio.CancelledError:
+        complain("Interrupted before control began.")
+        raise typer.Exit(1) from None
 
 
 def _unfinished(loop: ControlLoop, ending: Ending | None) -> str | None:
     if ending == "done":
         return None
-    return f"The run ended unfinished: {loop.controller.yard.modes.reason}"
+    if ending == "abandoned":
+        return "The run ended unfinished: it was quit before the cuts were home."
+    reason = "It was shut down." if ending == "shut down" else loop.controller.yard.modes.reason
+    return f"The run ended unfinished: {reason}"

@@ -13,7 +13,7 @@ from controller.runtime.planning import LockstepPlanRunner, PlanRunner
 from drivers.commands import Command
 from drivers.driver import TICK_S, Driver
 
-Ending = Literal["done", "stopped", "shut down"]
+Ending = Literal["done", "stopped", "shut down", "abandoned"]
 
 _MAX_WAITING_INPUTS = 256
 _PATIENCE_S = 30.0
@@ -37,7 +37,7 @@ class Step(NamedTuple):
     plan_ms: float | None
     """The wall time of the plan among the inputs."""
     remarks: Sequence[str] = ()
-    """For the journal alone. The core has not seen them."""
+    """For the journal and the commentary. The core has not seen them."""
 
 
 Observer = Callable[[Step], None]
@@ -56,6 +56,7 @@ class ControlLoop:
         self.controller, self.observers = controller, list(observers)
         self.attended = False
         """An operator can resume, so a stop does not end the run."""
+        self.started = self._abandoned = False
         self._driver, self._planning, self._trains = driver, planning, iter(trains)
         self._lockstep = isinstance(planning, LockstepPlanRunner)
         self._waiting: list[Input] = []
@@ -79,11 +80,16 @@ class ControlLoop:
         self._remarks.append(text[:_MAX_REMARK_CHARACTERS])
         return True
 
+    def abandon(self) -> None:
+        """Ends the run after the next step, whatever still rolls."""
+        self._abandoned = True
+
     async def run(self) -> Ending:
         """Controls the hump until every cut is at rest. The driver must be open."""
         self._give_list()
         yard = self.controller.yard
-        while True:
+        self.started = True
+        while not self._abandoned:
             now_s, events, arrived_wall_s = await self._driver.receive()
             inputs, self._waiting = [*self._waiting, *events], []
             answer = await self._planning.collect(now_s) if self._planning.pending else None
@@ -110,6 +116,7 @@ class ControlLoop:
                 if self._lockstep and self.attended and self._is_stuck():
                     # Simulated time must not race through hours while a person thinks.
                     await asyncio.sleep(_IDLE_WALL_S)
+        return "abandoned"
 
     def _step(self, now_s: float, inputs: Sequence[Input]) -> Outputs:
         try:
