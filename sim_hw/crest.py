@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from random import Random
 
+from config.conditions import Rolling
 from config.train import Cut, Train, Wagon, cut_id
+from config.wagons import Catalogue
 from drivers.events import TrainWaiting
 from sim_hw.chance import gamma, stream
 from sim_hw.physics import TrueWagon
@@ -23,6 +25,22 @@ class TrueCut:
     listed_track: str
     wagons: list[TrueWagon]
     sticks_to_next: bool = False
+
+
+def draw_wagon(
+    wagon: Wagon, cut: str, catalogue: Catalogue, rolling: Rolling, rng: Random
+) -> TrueWagon:
+    """A listed wagon with a true resistance, drawn from its weight class."""
+    weight = catalogue.weight_class(wagon.type, wagon.mass_t)
+    resistance_nkn = gamma(rng, weight.mean_nkn, weight.sd_nkn / weight.mean_nkn)
+    return TrueWagon(
+        number=wagon.number,
+        type=catalogue.types[wagon.type],
+        mass_t=wagon.mass_t,
+        resistance_nkn=resistance_nkn + rolling.frost_nkn,
+        bowl_drift_nkn=rng.gauss(0, rolling.bowl_drift_sd_nkn),
+        cut=cut,
+    )
 
 
 class Crest:
@@ -103,19 +121,11 @@ class Crest:
         self, wagon: Wagon, cut: str, turn_factors: Sequence[float], rng: Random
     ) -> TrueWagon:
         catalogue, conditions = self._plant.catalogue, self._plant.conditions
-        weight = catalogue.weight_class(wagon.type, wagon.mass_t)
-        resistance_nkn = gamma(rng, weight.mean_nkn, weight.sd_nkn / weight.mean_nkn)
         friction_cv = conditions.retarders.wagon_friction_cv
-        return TrueWagon(
-            number=wagon.number,
-            type=catalogue.types[wagon.type],
-            mass_t=wagon.mass_t,
-            resistance_nkn=resistance_nkn + conditions.rolling.frost_nkn,
-            bowl_drift_nkn=rng.gauss(0, conditions.rolling.bowl_drift_sd_nkn),
-            turn_factors=turn_factors,
-            frictions=[gamma(rng, 1.0, friction_cv) for _ in range(self._retarders)],
-            cut=cut,
-        )
+        true = draw_wagon(wagon, cut, catalogue, conditions.rolling, rng)
+        true.turn_factors = turn_factors
+        true.frictions = [gamma(rng, 1.0, friction_cv) for _ in range(self._retarders)]
+        return true
 
     def _true_cut(self, cut: Cut, name: str, rng: Random) -> TrueCut:
         turn_cv = self._plant.conditions.rolling.turn_loss_cv

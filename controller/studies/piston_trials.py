@@ -7,15 +7,14 @@ Every design meets the same wagons and the same wind.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from random import Random
 
 from config.conditions import Conditions
 from config.hump import Hump, PointZone, Route
 from config.hump.schema import Grade, PointRetarderType
-from config.train import Cut
 from config.wagons import Catalogue
 from controller.studies.pistons import Design
 from sim_hw.chance import gamma, stream
+from sim_hw.crest import draw_wagon
 from sim_hw.physics import Body, Observer, TrueWagon, World
 from sim_hw.traffic import random_trains
 
@@ -110,14 +109,8 @@ def _arrivals(bench: Bench, fill: int) -> Iterator[tuple[list[TrueWagon], float]
     rng = stream(bench.seed, "arrivals", fill)
     trains = random_trains(bench.hump, bench.catalogue, bench.conditions, rng.getrandbits(32))
     for n, cut in enumerate(cut for train in trains for cut in train.cuts):
-        yield _true_wagons(bench, cut, f"{fill}.{n}", rng), gamma(rng, bench.entry_mps, _ENTRY_CV)
-
-
-def _true_wagons(bench: Bench, cut: Cut, name: str, rng: Random) -> list[TrueWagon]:
-    wagons, rolling = [], bench.conditions.rolling
-    for wagon in cut.wagons:
-        weight = bench.catalogue.weight_class(wagon.type, wagon.mass_t)
-        w0_nkn = gamma(rng, weight.mean_nkn, weight.sd_nkn / weight.mean_nkn) + rolling.frost_nkn
-        kind, drift_nkn = bench.catalogue.types[wagon.type], rng.gauss(0, rolling.bowl_drift_sd_nkn)
-        wagons.append(TrueWagon(wagon.number, kind, wagon.mass_t, w0_nkn, drift_nkn, cut=name))
-    return wagons
+        wagons = [
+            draw_wagon(wagon, f"{fill}.{n}", bench.catalogue, bench.conditions.rolling, rng)
+            for wagon in cut.wagons
+        ]
+        yield wagons, gamma(rng, bench.entry_mps, _ENTRY_CV)
