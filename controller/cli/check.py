@@ -1,12 +1,12 @@
 """`humpctl check`: reads the files as a run would, and moves nothing."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from controller.cli.compiling import announce_compiling
+from config.errors import InputError
 from controller.cli.options import (
-    ConditionsOption,
     DestinationsOption,
     HumpOption,
     JsonOption,
@@ -18,8 +18,10 @@ from controller.cli.output import print_json, print_table, say
 from controller.cli.progress import show_progress
 
 if TYPE_CHECKING:
+    from config.conditions import Conditions
     from config.hump import Hump
     from config.train import Train
+    from controller.cli.inputs import Inputs
     from controller.studies.survey import Survey
 
 
@@ -27,7 +29,10 @@ def check(
     train: TrainsOption = None,
     hump: HumpOption = "hump32",
     wagons: WagonsOption = "wagons",
-    conditions: ConditionsOption = "winter",
+    conditions: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="A file, mild, or winter (the default)."),
+    ] = None,
     destinations: DestinationsOption = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 on a warning or a failed design check.")
@@ -39,6 +44,7 @@ def check(
 
     Without --train, or with --plot, it also checks the hump's design under --conditions: whether
     a very bad runner reaches every track, and whether the retarders hold a very good one.
+    Conditions that you name must have a traffic mix that fits the wagon types.
 
     Example: humpctl check --hump hump11 --train small.csv --plot hump.png
     """
@@ -46,12 +52,14 @@ def check(
     from controller.cli.inputs import load_inputs
 
     inputs = load_inputs(hump, wagons, train, destinations)
-    world = load_conditions(conditions)
+    world = load_conditions(conditions or "winter")
+    if conditions:
+        _check_traffic(inputs, world, conditions)
     survey = None
     if plot or not train:
         from controller.studies.survey import survey_hump
 
-        with announce_compiling(), show_progress("tracks", len(inputs.hump.routes)) as advance:
+        with show_progress("tracks", len(inputs.hump.routes)) as advance:
             survey = survey_hump(inputs.hump, inputs.catalogue, world, advance)
         if plot:
             from controller.studies.survey_plot import plot_survey
@@ -75,6 +83,16 @@ def check(
             _print_survey(survey, inputs.hump)
     if strict and (inputs.warnings or (survey and (survey.unreached or survey.unheld))):
         raise typer.Exit(1)
+
+
+def _check_traffic(inputs: "Inputs", world: "Conditions", source: str) -> None:
+    """Asks for random trains, as a campaign would."""
+    from sim_hw.traffic import random_trains
+
+    try:
+        random_trains(inputs.hump, inputs.catalogue, world, seed=0)
+    except InputError as error:
+        raise InputError(*(replace(each, source=source) for each in error.problems)) from None
 
 
 def _describe_hump(hump: "Hump") -> dict[str, Any]:

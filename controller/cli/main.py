@@ -9,6 +9,7 @@ from config.errors import InputError
 from controller.cli import study
 from controller.cli.campaign import campaign
 from controller.cli.check import check
+from controller.cli.commands import Commands
 from controller.cli.init import init
 from controller.cli.output import complain
 from controller.cli.plan import plan
@@ -18,14 +19,9 @@ from controller.cli.rig import rig
 from controller.cli.roll import roll
 from controller.cli.run import run
 
-app = typer.Typer(
-    name="humpctl",
-    help="A real-time controller for a railway hump yard. "
-    "A prototype, not certified safety equipment.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+app = Commands(
+    "A real-time controller for a railway hump yard. A prototype, not certified safety equipment."
+    "\n\nExample: humpctl run --train mixed.csv"
 )
 
 

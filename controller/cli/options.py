@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from config.errors import InputError, Problem
+
 HumpOption = Annotated[
     str, Option("--hump", metavar="FILE", help="A hump file, or hump32, hump32-pistons, hump11.")
 ]
@@ -70,6 +72,7 @@ WindAngleOption = Annotated[
     float, Option("--wind-angle", min=-360, max=360, help="0 is a head wind, 180 a tail wind.")
 ]
 TemperatureOption = Annotated[float, Option("--temperature", min=-80, max=80, help="In °C.")]
+FillOption = Annotated[float, Option("--fill", min=0, max=0.9, help="How full each track is.")]
 BaudOption = Annotated[
     int, Option("--baud", min=1200, max=12_000_000, help="The serial line's rate, at 8N1.")
 ]
@@ -82,3 +85,10 @@ MqttOption = Annotated[
         "Its password comes from HUMPCTL_MQTT_PASSWORD.",
     ),
 ]
+
+
+def only_list(trains: list[str]) -> str:
+    """The value of --train, for a command that takes one list."""
+    if trains[1:]:
+        raise InputError(Problem("--train", "", f"names {len(trains)} lists", "Give one."))
+    return trains[0]

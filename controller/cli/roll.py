@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from config.errors import InputError, Problem, refuse, suggest
-from controller.cli.options import HumpOption, JsonOption, WagonsOption
+from controller.cli.options import HumpOption, JsonOption, WagonsOption, only_list
 from controller.cli.output import complain, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _FARTHEST_BACK_M = -2000.0
 
 def roll(
     train: Annotated[
-        str, Option(metavar="FILE", help="A hump list of one cut, with a column w0_nkn.")
+        list[str], Option(metavar="FILE", help="A hump list of one cut, with a column w0_nkn.")
     ],
     push_speed: Annotated[
         float | None, Option(metavar="M/S", help="The default is the hump's normal one.")
@@ -57,7 +57,9 @@ def roll(
     from sim_hw import roll as physics
 
     inputs = load_inputs(hump, wagons)
-    cut, resistances_nkn = read_roll_list(train, inputs.hump, inputs.catalogue, warn=print_warning)
+    cut, resistances_nkn = read_roll_list(
+        only_list(train), inputs.hump, inputs.catalogue, warn=print_warning
+    )
     route = inputs.hump.routes[cut.track]
     push_mps = inputs.hump.push_speed_mps.normal if push_speed is None else push_speed
     refuse(

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option
 
 from config.errors import InputError, Problem
-from controller.cli.compiling import announce_compiling
 from controller.cli.options import (
     ConditionsOption,
     HumpOption,
@@ -80,7 +79,7 @@ def pistons(
 
         grid = list(product(_grid(grades, "--grades", 20), _grid(densities, "--densities", 5)))
         bench = _bench(hump, wagons, conditions, entry_speed, fills, seed)
-        with announce_compiling(), show_progress("designs", len(grid)) as advance:
+        with show_progress("designs", len(grid)) as advance:
             for place in grid:
                 trials.append(try_design(bench, *place))
                 advance(1)

@@ -50,3 +50,20 @@ def test_a_failed_design_check_is_a_finding_unless_strict(tmp_path):
     assert done.status == 0 and (tmp_path / "low.png").exists()
     assert "FAILED: the very bad runner does not reach tracks 1, 2, 3, 4, 5, 6." in done.stdout
     assert run_in(tmp_path, "check --hump low.toml --strict").status == 1
+
+
+def test_a_traffic_mix_must_fit_the_wagon_types(tmp_path):
+    text = (DATA / "conditions" / "mild.toml").read_text("utf-8")
+    (tmp_path / "own.toml").write_text(text.replace("gondola =", "gondol ="), "utf-8")
+    done = run_in(tmp_path, "check --train small --conditions own.toml")
+    assert (done.status, done.stdout) == (2, "")
+    assert "own.toml: traffic.types" in done.stderr and "Did you mean 'gondola'" in done.stderr
+
+
+def test_own_wagon_types_need_not_fit_conditions_that_nobody_named(tmp_path):
+    text = (DATA / "wagons.toml").read_text("utf-8")
+    (tmp_path / "own.toml").write_text(text.replace("types.tank8", "types.big"), "utf-8")
+    (tmp_path / "a.csv").write_text("wagon,type,mass_t,track\n1,big,80,4\n")
+    command = "check --train a.csv --wagons own.toml --strict"
+    assert run_in(tmp_path, command).status == 0
+    assert "no type 'tank8'" in run_in(tmp_path, f"{command} --conditions mild").stderr
