@@ -155,5 +155,7 @@ def _unfinished(loop: ControlLoop, ending: Ending | None) -> str | None:
         return None
     if ending == "abandoned":
         return "The run ended unfinished: it was quit before the cuts were home."
-    reason = "It was shut down." if ending == "shut down" else loop.controller.yard.modes.reason
-    return f"The run ended unfinished: {reason}"
+    if ending == "shut down":
+        return "The run ended unfinished: it was shut down."
+    reason = loop.controller.yard.modes.reason
+    return f"The run ended unfinished, as nobody resumed it after this: {reason}"

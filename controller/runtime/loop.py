@@ -62,9 +62,10 @@ class ControlLoop:
         self._waiting: list[Input] = []
         self._remarks: list[str] = []
         self._late_s: float | None = None
+        self._stepped_wall_s = 0.0
         self._lists_left = True
         self._look_s = 0.0
-        self._stuck_since_s: float | None = None
+        self._stuck_s = 0.0
 
     def submit(self, item: Input) -> bool:
         """Queues an order for the next step. False if too many are waiting."""
@@ -102,7 +103,7 @@ class ControlLoop:
                 self._driver.send(commands)
                 command_ms = 1e3 * (time.perf_counter() - arrived_wall_s) if events else None
             if not self._lockstep:
-                self._watch_lag(now_s, max(overdue_s, time.perf_counter() - arrived_wall_s))
+                self._watch_lag(now_s, overdue_s, arrived_wall_s)
             remarks, self._remarks = self._remarks, []
             plan_ms = answer and answer.took_ms
             self._tell(Step(now_s, inputs, commands, notices, command_ms, plan_ms, remarks))
@@ -111,7 +112,7 @@ class ControlLoop:
             if now_s >= self._look_s:
                 self._look_s = now_s + _LOOK_S
                 self._give_list()
-                if ending := self._ending(now_s):
+                if ending := self._ending():
                     return ending
                 if self._lockstep and self.attended and self._is_stuck():
                     # Simulated time must not race through hours while a person thinks.
@@ -130,7 +131,12 @@ class ControlLoop:
         for observer in self.observers:
             observer(step)
 
-    def _watch_lag(self, now_s: float, lag_s: float) -> None:
+    def _watch_lag(self, now_s: float, overdue_s: float, arrived_wall_s: float) -> None:
+        """Events that come while the loop is blocked are stamped late, so a late tick counts too:
+        late on both clocks, since the plant's may run faster or slower than the wall's."""
+        before_wall_s, self._stepped_wall_s = self._stepped_wall_s, time.perf_counter()
+        overdue_s = min(overdue_s, self._stepped_wall_s - before_wall_s)
+        lag_s = max(overdue_s, self._stepped_wall_s - arrived_wall_s)
         if lag_s > _LATE_S:
             if self._late_s is None:
                 self._waiting.append(Trouble("loop_lag", True, f"by {1e3 * lag_s:.0f} ms"))
@@ -146,7 +152,7 @@ class ControlLoop:
             if train:
                 self._waiting.append(ListGiven(train))
 
-    def _ending(self, now_s: float) -> Ending | None:
+    def _ending(self) -> Ending | None:
         yard = self.controller.yard
         still = self.controller.at_rest
         if still and not (self._lists_left or self.controller.lists.unused or yard.train.cuts):
@@ -154,12 +160,10 @@ class ControlLoop:
         if yard.modes.shutting_down and (still or not yard.link_up):
             return "shut down"
         if self.attended or not self._is_stuck():
-            self._stuck_since_s = None
-        elif self._stuck_since_s is None:
-            self._stuck_since_s = now_s
-        elif now_s - self._stuck_since_s > _PATIENCE_S:
-            return "stopped"
-        return None
+            self._stuck_s = 0.0
+        else:
+            self._stuck_s += _LOOK_S  # Not by the clock, which leaps when a run is resumed.
+        return "stopped" if self._stuck_s > _PATIENCE_S else None
 
     def _is_stuck(self) -> bool:
         """Nothing more will happen unless someone acts."""
