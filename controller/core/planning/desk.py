@@ -54,7 +54,8 @@ class PlanningDesk:
                 continue
             cut.misroute_chance, speeds = planned.misroute_chance, []
             for index, (duty, braking) in enumerate(zip(cut.duties, planned.braking, strict=True)):
-                if braking and not _is_settled(yard, cut, index):
+                aimed = index == TRACK and duty.braking is not None
+                if braking and not aimed and not _is_settled(yard, cut, index):
                     duty.braking = braking
                 speeds.append(duty.braking.exit_mps if braking and duty.braking else None)
             shown.append(

@@ -66,6 +66,7 @@ _DRAG_FIT_MPS = (3.0, 6.0)
 # position, and how much of an earlier error a replan before the position takes back.
 _EXIT_SD_MPS = 0.04
 _PASSAGE_SD = 0.08
+_AIM_SD_MPS = 0.12
 _REPLAN_GAIN = 0.4
 _MEASURED_SD_MPS2 = 0.002
 _AIM_SOFTNESS_JKG = 1.5
@@ -164,6 +165,10 @@ def run(runners: Array, index: int, points: Array, mode: Array, out: Array) -> N
             kept_t = 1 - _REPLAN_GAIN * authority * (k < 2 and math.isnan(runner.target_mps[k]))
             kept_r = kept + authority * min(_MEASURED_SD_MPS2 / math.sqrt(rr), 1.0)
             passage_s = _PASSAGE_SD * (times[n] - entry_s) * take / (entry_mps**2 / 2 + take)
+            if k == 2:  # The aim may yet change.
+                passage_s = math.hypot(
+                    passage_s, _AIM_SD_MPS * (times[n] - entry_s) / (2 * max(speed, 0.6))
+                )
             tt = tt * kept_t**2 + passage_s**2
             ee = ee * kept**2 + authority * (_EXIT_SD_MPS * speed) ** 2
             te, tr, er, rr = (

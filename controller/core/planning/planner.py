@@ -84,8 +84,8 @@ class Planner:
         )
 
     def _aim_mps(self, cut: CutState, request: PlanRequest) -> float:
-        # Nothing new is learnt of a cut while it is on the train.
-        if (cut.settled[TRACK] or cut.pushed) and (braking := cut.planned[TRACK]):
+        # A rough aim serves until the cut is measured. Then the core aims it in earnest.
+        if braking := cut.planned[TRACK]:
             return braking.exit_mps
         profile = cut.profile
         roller = Roller(profile.body, profile.exits_m[TRACK], 0.0, 0.0, cut.resistance_nkn, 0.0)

@@ -11,7 +11,7 @@ from config.hump import Position, Retarder
 from controller.core.motion.actuator import note_command, top_stage
 from controller.core.motion.course import TRACK
 from controller.core.regulation.law import LIFT_MARGIN_M, LIFT_MARGIN_S, TASK, choose_stages
-from controller.core.regulation.targets import settle
+from controller.core.regulation.targets import aim, settle
 from controller.core.safety.gate import Gate
 from controller.core.tracking.cut import TrackedCut
 from controller.core.tracking.progress import pass_positions
@@ -63,6 +63,7 @@ class Regulator:
             ].type.apply_s
             if spare_s < _LAST_PLAN_AHEAD_S and index < TRACK and not duty.last_plan_asked:
                 duty.last_plan_asked = True
+                aim(yard, cut)  # How fast it leaves the track retarder bears on this position.
                 yard.replan(f"cut {cut.id} nears the {position.kind} position")
             if spare_s < _SETTLE_AHEAD_S and not duty.settled:
                 settle(yard, cut, index)

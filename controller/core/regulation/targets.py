@@ -19,7 +19,7 @@ def settle(yard: Yard, cut: TrackedCut, index: int) -> None:
     if overrides := [yard.overrides[r.id] for r in position.retarders if r.id in yard.overrides]:
         duty.braking = Braking(overrides[-1], 0.0, 0.5)
     elif index == TRACK:
-        _aim(yard, cut)
+        aim(yard, cut)
     elif duty.braking is None:
         duty.braking = Braking(
             table_exits_mps(cut.profile, yard.settings.planning)[index], 0.0, 0.5
@@ -33,7 +33,8 @@ def coupling_limit_mps(yard: Yard, cut: TrackedCut, ahead: list[TrackedCut]) -> 
     return min(yard.settings.coupling.careful_limit_mps, limit_mps) if careful else limit_mps
 
 
-def _aim(yard: Yard, cut: TrackedCut) -> None:
+def aim(yard: Yard, cut: TrackedCut) -> None:
+    """Chooses the exit speed from the track retarder, on what is known now."""
     rules, duty = yard.settings.coupling, cut.duties[TRACK]
     bound = yard.bound_for(cut.track)
     ahead = bound[: bound.index(cut)]
@@ -43,11 +44,11 @@ def _aim(yard: Yard, cut: TrackedCut) -> None:
         chance = max(chance, rules.careful_chance)
     rolling = [_roller(yard, leader) for leader in ahead]
     bowl = Bowl(cut.course, yard.tracks[cut.track].rear_m, rolling, *yard.wind.ahead(BOWL_RUN_S))
-    aim = choose_aim(_roller(yard, cut), bowl, limit_mps, chance, rules)
+    chosen = choose_aim(_roller(yard, cut), bowl, limit_mps, chance, rules)
     room_m = bowl.standing_m - sum(leader.body.length_m for leader in ahead)
     overhangs = room_m < cut.profile.exits_m[TRACK] + cut.body.nose_m
-    duty.braking = Braking(aim.exit_mps, 0.0, 0.0 if overhangs else TRACK_PLACEMENT)
-    duty.hard_coupling_chance = aim.hard_chance
+    duty.braking = Braking(chosen.exit_mps, 0.0, 0.0 if overhangs else TRACK_PLACEMENT)
+    duty.hard_coupling_chance = chosen.hard_chance
 
 
 def _roller(yard: Yard, cut: TrackedCut) -> Roller:
