@@ -76,8 +76,9 @@ class Bowl:
             yard.rolling.remove(cut)
             track.coasting.append(cut)
         elif track.coasting and self._meets(track.coasting[-1], cut):
-            yard.rolling.remove(cut)
-            join(yard, track.coasting[-1], cut)
+            # Joined, the cut ahead has axles among the sensors again.
+            leader = yard.rolling[yard.rolling.index(cut)] = track.coasting.pop()
+            join(yard, leader, cut)
 
     def coast(self) -> None:
         for track in self._yard.tracks.values():
@@ -115,7 +116,7 @@ class Bowl:
             seen = estimate.resistance_nkn, estimate.resistance_sd_nkn
             yard.calibrator.learn_grade(track.id, cut.bowl_resistance, seen)
         (track.coasting if cut in track.coasting else yard.rolling).remove(cut)
-        track.receive(yard.now_s, cut, front_m, closing_mps)
+        track.receive(yard.now_s, cut, front_m, closing_mps, yard.wind.air)
         yard.alarms.clear("stall", cut.id)
         yard.routes_changed = True
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from config.hump import Route
+from config.jit import Array
+from controller.core.motion.air import drag_mps2
 from controller.core.motion.body import GRAVITY
 from controller.core.tracking.cut import TrackedCut
 
@@ -19,10 +21,18 @@ class String:
     front_m: float
     length_m: float
     mass_t: float
+    resistance_nkn: float = _STANDING_NKN
+    """With the wind's part."""
 
     @property
     def rear_m(self) -> float:
         return self.front_m - self.length_m
+
+    def attach(self, behind: "String") -> None:
+        share = behind.mass_t / (self.mass_t + behind.mass_t)
+        self.resistance_nkn += share * (behind.resistance_nkn - self.resistance_nkn)
+        self.length_m += behind.length_m
+        self.mass_t += behind.mass_t
 
 
 class TrackState:
@@ -70,18 +80,24 @@ class TrackState:
             self.careful, self._wagon_s = False, 0.0
 
     def receive(
-        self, t_s: float, cut: TrackedCut, front_m: float, closing_mps: float | None
+        self, t_s: float, cut: TrackedCut, front_m: float, closing_mps: float | None, air: Array
     ) -> None:
         """A cut has met the standing wagons at `closing_mps`, or has stopped short of them."""
         self._count_waiting(t_s)
         body = cut.body
+        wind_nkn = drag_mps2(body.drag_m2_per_t, air, 0.0) / body.gravity
+        arrived = String(
+            min(front_m, self.rear_m),
+            body.length_m,
+            body.mass_t,
+            cut.motion.resistance_nkn + wind_nkn,
+        )
         if closing_mps is None or not self.strings:
-            self.strings.append(String(min(front_m, self.rear_m), body.length_m, body.mass_t))
+            self.strings.append(arrived)
             self._variance = max(cut.motion.x_sd_m, 2.0) ** 2
         else:
             string = self.strings[-1]
-            string.length_m += body.length_m
-            string.mass_t += body.mass_t
+            string.attach(arrived)
             slide_m = self._slide_m(closing_mps * body.mass_t / string.mass_t)
             self._variance += (self.shift(slide_m) / 2) ** 2
         self.wagons += body.wagons
@@ -104,8 +120,7 @@ class TrackState:
         while len(self.strings) > 1 and self.strings[-1].front_m > self.strings[-2].rear_m:
             last, ahead = self.strings.pop(), self.strings[-1]
             ahead.front_m += last.front_m - ahead.rear_m
-            ahead.length_m += last.length_m
-            ahead.mass_t += last.mass_t
+            ahead.attach(last)
         self.strings[-1].front_m = min(self.strings[-1].front_m, self.route.end_m)
         return self.rear_m - before_m
 
@@ -125,7 +140,7 @@ class TrackState:
         """How far the nearest string rolls on from this speed, up to the next one."""
         string = self.strings[-1]
         grades = [row.grade_permille for row in self.route.profile if row.from_m <= string.front_m]
-        net_nkn = max(_STANDING_NKN - grades[-1], _LEAST_NET_NKN)
+        net_nkn = max(string.resistance_nkn - grades[-1], _LEAST_NET_NKN)
         ahead_m = self.strings[-2].rear_m if len(self.strings) > 1 else self.route.end_m
         return min(speed_mps**2 / (2 * GRAVITY * net_nkn), ahead_m - string.front_m)
 

@@ -85,6 +85,8 @@ class Wheels:
                 skipped.seen = max(skipped.seen, later.number)
             self._suspect(sensor.id, "it missed an axle")
             self._accept(later, sensor, event.t_s, at_m, expected=True)
+        elif self._stands_near(sensor):
+            return
         elif plausible := [m for m in misses if abs(m.miss_m) < _PLAUSIBLE_M or m.cut.stalled]:
             at_crest = sensor.leg == self._yard.hump.first_switch.id
             match = plausible[0] if at_crest else min(plausible, key=lambda m: abs(m.miss_m))
@@ -101,12 +103,13 @@ class Wheels:
                     return match._replace(axle=axle, miss_m=miss_m)
         return None
 
+    def _stands_near(self, sensor: WheelSensor) -> bool:
+        """Wagons that stand this far up a track move whenever a cut joins them."""
+        track = self._yard.tracks.get(sensor.leg)
+        return track is not None and track.rear_m < sensor.at_m + _PLAUSIBLE_M
+
     def _stray(self, sensor: WheelSensor) -> None:
         yard = self._yard
-        track = yard.tracks.get(sensor.leg)
-        # Wagons that stand this far up move whenever a cut joins them.
-        if track and (track.rear_m < sensor.at_m + _PLAUSIBLE_M or track.coasting):
-            return
         if state := self._switches.get(sensor.id):
             state.locked_until_s = yard.now_s + _STRAY_LOCKS_S
         yard.alarms.raise_("stray_axle", sensor.id)
