@@ -10,7 +10,9 @@ from controller.cli import study
 from controller.cli.campaign import campaign
 from controller.cli.check import check
 from controller.cli.commands import Commands
+from controller.cli.demo import demo
 from controller.cli.init import init
+from controller.cli.monitor import monitor
 from controller.cli.output import complain
 from controller.cli.plan import plan
 from controller.cli.probe import probe
@@ -25,7 +27,9 @@ app = Commands(
 )
 
 
+app.command()(demo)
 app.command()(run)
+app.command()(monitor)
 app.command()(plan)
 app.command()(replay)
 app.command()(campaign)

@@ -1,4 +1,4 @@
-"""A real Mosquitto on loopback, and a client that notes all it hears."""
+"""A real Mosquitto on loopback, a client that notes all it hears, and a run to publish."""
 
 import asyncio
 import getpass
@@ -14,7 +14,11 @@ from contextlib import asynccontextmanager
 import aiomqtt
 import pytest
 
+from config.hump_list import read_trains
+from config.settings import Settings
+from controller.runtime.setup import Setup
 from controller.telemetry.broker import Broker
+from controller.trials.simulation import Simulation
 
 PATIENCE_S = 60
 
@@ -118,3 +122,11 @@ async def until(condition):
 def mosquitto(tmp_path):
     with Mosquitto(tmp_path) as broker:
         yield broker
+
+
+@pytest.fixture(scope="session")
+def simulate(hump11, catalogue, mild):
+    setup = Setup(hump11, catalogue, Settings())
+    setup.warm_up()
+    trains = read_trains(["small"], hump11, catalogue, warn=print)
+    return lambda speed=None, times=1: Simulation(setup, mild, trains * times, 1, speed=speed)

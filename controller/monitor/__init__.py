@@ -1,0 +1,4 @@
+"""The live page. It knows only what MQTT tells it.
+
+broker → feed → mirror → server → WebSocket → page/
+"""

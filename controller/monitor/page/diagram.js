@@ -1,0 +1,129 @@
+// Time runs to the right and distance downwards. A cut is a band from its front to its rear, so
+// the gap between two bands, along a row, is their interval there.
+
+import { $, percent, rem, tone } from "./dom.js";
+import { comingPairs, isTight } from "./panels.js";
+import { all, clock, events, frontM, one, positions, trails } from "./store.js";
+import { geometry, ticks } from "./yard.js";
+
+const PAST_S = 90;
+const AHEAD_S = 150;
+/** Of the width. What is to come is drawn closer together. */
+const PAST_SHARE = 0.64;
+
+const canvas = $("#diagram");
+const pen = canvas.getContext("2d");
+let unit, box, colours, font, bands;
+
+export function fitDiagram() {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  const style = getComputedStyle(canvas);
+  const names = ["panel", "rule", "faint", "dim", "text", "bright", "warn", "stop"];
+  colours = Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`)]));
+  [unit, bands] = [rem(), positions()];
+  font = `${0.85 * unit}px ${style.fontFamily}`;
+  box = { left: 3.9 * unit, right: width - 0.8 * unit, top: 0.5 * unit, bottom: height - 1.8 * unit };
+}
+
+function x(tS) {
+  const offsetS = tS - clock.nowS;
+  const share = offsetS < 0 ? (PAST_SHARE * offsetS) / PAST_S : ((1 - PAST_SHARE) * offsetS) / AHEAD_S;
+  return box.left + (PAST_SHARE + share) * (box.right - box.left);
+}
+
+const y = (atM) => box.top + (atM / geometry.throatM) * (box.bottom - box.top);
+
+export function drawDiagram() {
+  pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  if (!geometry) return;
+  Object.assign(pen, { font, textBaseline: "middle", lineJoin: "round" });
+  drawAxes();
+  pen.save();
+  pen.beginPath();
+  pen.rect(box.left, box.top, box.right - box.left, box.bottom - box.top);
+  pen.clip();
+  const alarmed = new Set(all("alarm").map((alarm) => alarm.subject));
+  for (const [cut, trail] of trails) drawCut(cut, trail, alarmed.has(cut));
+  for (const [kind, event] of events) if (kind === "passage" && isTight(event)) drawPassage(event);
+  const taken = [];
+  for (const pair of comingPairs()) if (pair.letter) drawPair(pair, taken);
+  pen.restore();
+}
+
+function line(points, colour, width = 1) {
+  pen.beginPath();
+  for (const point of points) pen.lineTo(...point);
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
+}
+
+function write(text, atX, atY, textAlign, fillStyle = colours.dim) {
+  Object.assign(pen, { textAlign, fillStyle, strokeStyle: colours.panel, lineWidth: 3 });
+  pen.strokeText(text, atX, atY);
+  pen.fillText(text, atX, atY);
+}
+
+function drawAxes() {
+  write("crest", box.left - 0.5 * unit, box.top + 0.2 * unit, "right");
+  for (const { kind, fromM, toM } of bands) {
+    pen.fillStyle = "#ffffff09";
+    pen.fillRect(box.left, y(fromM), box.right - box.left, y(toM) - y(fromM));
+    write(kind, box.left - 0.5 * unit, y((fromM + toM) / 2), "right");
+  }
+  const switchesM = new Set(all("leg").filter((leg) => leg.ends_in === "switch").map((leg) => leg.to_m));
+  for (const atM of [0, ...switchesM]) line([[box.left, y(atM)], [box.right, y(atM)]], colours.rule);
+  for (const atM of ticks(1, geometry.throatM, 4)) {
+    const clear = bands.every(({ fromM, toM }) => Math.abs(y(atM) - y((fromM + toM) / 2)) > unit);
+    if (clear) write(`${atM} m`, box.left - 0.5 * unit, y(atM), "right");
+  }
+  for (const offsetS of [-60, -30, 0, 60, 120]) {
+    const text = offsetS ? `${offsetS > 0 ? "+" : "−"}${Math.abs(offsetS)} s` : "now";
+    write(text, x(clock.nowS + offsetS), box.bottom + 0.9 * unit, "center");
+  }
+  line([[x(clock.nowS), box.top], [x(clock.nowS), box.bottom]], colours.faint);
+}
+
+function drawCut(cut, trail, alarmed) {
+  const position = one("position", cut);
+  const points = trail.filter(([tS]) => tS < clock.nowS);
+  if (position) points.push([clock.nowS, frontM(position), position.length_m]);
+  const crossing = points.find(([, front]) => front > 0);
+  if (!crossing) return;
+  const fronts = points.map(([tS, front]) => [x(tS), y(front)]);
+  const rears = points.map(([tS, front, length]) => [x(tS), y(front - length)]);
+  const colour = alarmed ? colours.warn : colours.text;
+  pen.beginPath();
+  for (const point of [...fronts, ...rears.reverse()]) pen.lineTo(...point);
+  Object.assign(pen, { fillStyle: colour, globalAlpha: 0.2 }).fill();
+  pen.globalAlpha = 1;
+  line(fronts, colour, 0.1 * unit);
+  const [headX, headY] = fronts.at(-1);
+  if (position && position.state !== "pushed" && headY < box.bottom) {
+    write(cut, headX + 0.35 * unit, Math.max(headY, box.top + 0.5 * unit), "left", colours.bright);
+  }
+}
+
+function drawPassage(passage) {
+  const [atX, atY] = [x(passage.t_s), y(one("leg", passage.switch)?.to_m)];
+  if (atX < box.left + unit) return;
+  pen.beginPath();
+  pen.arc(atX, atY, 0.2 * unit, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle: colours.bright }).fill();
+  write(passage.interval_s.toFixed(1), atX - 0.35 * unit, atY, "right", colours.bright);
+}
+
+/** `taken` holds the heights of earlier labels. */
+function drawPair(pair, taken) {
+  const [atX, atY, size] = [Math.min(x(pair.due_s), box.right - 0.5 * unit), y(pair.at_m), 0.3 * unit];
+  const colour = colours[tone(pair.chance) || "text"];
+  const corners = [[-1, 0], [0, -1], [1, 0], [0, 1], [-1, 0], [0, -1]];
+  line(corners.map(([dx, dy]) => [atX + dx * size, atY + dy * size]), colour, 0.12 * unit);
+  const risk = pair.chance < 1e-4 ? "" : `, ${percent(pair.chance)}`;
+  const text = `${pair.letter} ${pair.interval_s.toFixed(Math.abs(pair.interval_s) < 10 ? 1 : 0)} s${risk}`;
+  const isFree = (at) => at < box.bottom - 0.4 * unit && taken.every((t) => Math.abs(t - at) >= 0.9 * unit);
+  const labelY = [0, -1, 1, -2].map((n) => atY + n * unit).find(isFree) ?? atY;
+  taken.push(labelY);
+  const side = atX + pen.measureText(text).width + unit < box.right ? 1 : -1;
+  write(text, Math.max(atX + side * 0.6 * unit, x(clock.nowS) + 2.6 * unit), labelY, side > 0 ? "left" : "right", colour);
+}

@@ -1,0 +1,60 @@
+// Paints each frame: the cuts and the diagram always, the rest only when its topics have changed.
+
+import { offerChoices, startControls, updateControls } from "./controls.js";
+import { moveCuts } from "./cuts.js";
+import { drawDiagram, fitDiagram } from "./diagram.js";
+import { $ } from "./dom.js";
+import { updateList } from "./list.js";
+import { updateAlarms, updateFigures, updateHeader, updateLog, updatePlan } from "./panels.js";
+import { connect, link, takeChanges, tick } from "./store.js";
+import * as yard from "./yard.js";
+
+/** Figures that change faster than this cannot be read. */
+const TEXT_MS = 250;
+
+/** The kinds of topic that each panel shows. */
+const PANELS = [
+  [updateList, "cut", "train", "position", "site"],
+  [updateFigures, "figures", "push", "cut"],
+  [updatePlan, "plan", "pair", "health"],
+  [updateAlarms, "alarm", "status"],
+  [updateLog, "events"],
+  [offerChoices, "layout", "leg", "fault"],
+];
+
+const due = new Set();
+let resized = true;
+let writtenMs = 0;
+
+function paint() {
+  requestAnimationFrame(paint);
+  const [nowMs, changed] = [performance.now(), takeChanges()];
+  const trust = link(nowMs);
+  const live = trust[0] === "live";
+  tick(nowMs, live);
+  const anew = resized || changed("leg", "site");
+  if (anew) {
+    resized = false;
+    yard.draw();
+    fitDiagram();
+  }
+  if (anew || changed("switch", "retarder", "track", "alarm", "wind")) yard.update();
+  if (anew || live || changed("position", "status")) {
+    moveCuts();
+    drawDiagram();
+  }
+  for (const [update, ...kinds] of PANELS) if (anew || changed(...kinds)) due.add(update);
+  if (nowMs - writtenMs > TEXT_MS) {
+    writtenMs = nowMs;
+    updateHeader(trust);
+    updateControls(live);
+    for (const update of due) if (due.delete(update)) update();
+  }
+}
+
+const sizes = new ResizeObserver(() => (resized = true));
+sizes.observe($("#yard"));
+sizes.observe($("#diagram"));
+startControls(() => due.add(updateAlarms));
+connect();
+paint();

@@ -1,0 +1,1 @@
+from tests.support.mqtt import mosquitto, simulate  # noqa: F401
