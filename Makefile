@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test lint install tools
 
 demo: install
-	$(BIN)/humpctl run --train mixed.csv
+	$(BIN)/humpctl demo
 
-test: lint
+test: lint tools
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: install
@@ -14,6 +14,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# The tests use a real broker and a real browser.
+tools:
+	@bash .ci/tools
 
 install: .venv/.installed
 
