@@ -34,6 +34,7 @@ def demo(
 
     from config.conditions import load_conditions
     from config.settings import Settings
+    from controller.cli.commentary import Printer
     from controller.cli.inputs import load_inputs
     from controller.cli.output import complain, say
     from controller.cli.settings import parse_speed
@@ -49,7 +50,8 @@ def demo(
         None if speed is None else parse_speed("--speed", speed, "max"),
         endless=sys.stdout.isatty(),
     )
-    result = asyncio.run(show.run(port, complain if as_json else say))
+    with Printer(complain if as_json else say) as printer:
+        result = asyncio.run(show.run(port, printer))
     print_summary(result.summary, as_json, result.title)
     if result.trouble:
         complain(result.trouble)

@@ -38,9 +38,12 @@ async def telemetry(
     loop: ControlLoop, broker: Broker, allow_commands: bool = False, rig: Rig | None = None
 ) -> AsyncIterator[None]:
     """Publishes what the loop does within. With `rig`, commands can also inject faults."""
+    ended = False
 
     def report(trouble: str | None) -> None:
-        complain(f"warning: {trouble}. Control goes on." if trouble else f"{broker} is back.")
+        # While control runs, a terminal that is frozen must not hold it up.
+        show = loop.remark if loop.started and not ended else complain
+        show(f"warning: {trouble}." if trouble else f"{broker} is back.")
         loop.submit(Trouble("broker", trouble is not None, trouble or ""))
 
     def record(answer: Answer) -> None:
@@ -57,6 +60,7 @@ async def telemetry(
     async with Publisher(loop.controller.yard.hump, broker, report, desk) as publisher:
         loop.observers.append(publisher)
         yield
+        ended = True
 
 
 def _inject(rig: Rig, command: InjectFault) -> None:

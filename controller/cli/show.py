@@ -7,7 +7,7 @@ from itertools import islice
 
 from config.conditions import Conditions
 from config.train import Train
-from controller.cli.commentary import describe
+from controller.cli.commentary import Commentary
 from controller.cli.compiling import announce_compiling
 from controller.cli.mqtt import telemetry
 from controller.cli.output import complain
@@ -56,14 +56,14 @@ class Show:
         self._session = SimulatedSession(setup, conditions, trains, seed, self._speed)
 
     async def run(self, port: int, say: Callable[[str], None]) -> Result:
-        session = self._session
+        """`say` must not wait."""
+        session, commentary = self._session, Commentary(say)
 
         def observe(step: Step) -> None:
             if session.loop.controller.yard.modes.shutting_down:
                 _hurry(session.simulation.driver)
-            for notice in step.notices:
-                if isinstance(notice, _TOLD) and (text := describe(notice)):
-                    say(text)
+            if (told := [n for n in step.notices if isinstance(n, _TOLD)]) or step.remarks:
+                commentary(step._replace(notices=told))
 
         session.loop.observers.append(observe)
         # Until control starts there is nothing to see home, and no compiler to wait for.
