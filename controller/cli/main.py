@@ -17,6 +17,7 @@ from controller.cli.output import complain
 from controller.cli.plan import plan
 from controller.cli.probe import probe
 from controller.cli.replay import replay
+from controller.cli.report import report
 from controller.cli.rig import rig
 from controller.cli.roll import roll
 from controller.cli.run import run
@@ -32,6 +33,7 @@ app.command()(run)
 app.command()(monitor)
 app.command()(plan)
 app.command()(replay)
+app.command()(report)
 app.command()(campaign)
 app.command()(roll)
 app.command()(check)

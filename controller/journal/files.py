@@ -5,6 +5,7 @@ import fcntl
 import os
 import re
 import stat
+import zlib
 from collections.abc import Iterator
 from datetime import datetime
 from io import FileIO
@@ -13,7 +14,8 @@ from pathlib import Path
 
 from config.errors import InputError, Problem
 from config.files import unwritable
-from controller.journal.reader import JournalReader
+from controller.journal.reader import JournalReader, open_unpacked
+from controller.journal.records import MARK
 
 
 def dated_name(hump: str) -> Path:
@@ -46,6 +48,15 @@ def create(path: Path) -> FileIO:
         fault = "exists, and a journal never overwrites or adds to a file"
         raise InputError(Problem(str(path), "", fault, f"Try --journal {next_name(path)}."))
     return file
+
+
+def is_journal(path: Path) -> bool:
+    """Of any format, packed or not."""
+    with contextlib.suppress(OSError, EOFError, zlib.error):
+        if path.is_file():
+            with open_unpacked(path) as file:
+                return MARK.encode() in file.read(100)
+    return False
 
 
 def refuse_if_in_use(path: Path) -> None:

@@ -91,12 +91,15 @@ class JournalReader:
 
     def lines(self) -> Iterator[bytes]:
         """As they are in the file, with the header."""
-        with self._open() as file:
-            try:
+        try:
+            with open_unpacked(self.path) as file:
                 while line := file.readline(_MAX_LINE_BYTES):
                     yield line
-            except EOFError:
-                self.torn = True
+        except EOFError:
+            self.torn = True
+        except (OSError, zlib.error) as error:
+            fault = f"cannot be read: {getattr(error, 'strerror', None) or error}"
+            raise InputError(Problem(str(self.path), "", fault, "Check the path.")) from None
 
     def warnings(self) -> list[Problem]:
         """What was amiss in the pass that has just ended."""
@@ -192,16 +195,13 @@ class JournalReader:
             fault = f"has a damaged first line: {error!s:.200}"
             raise refuse(fault, "Without it the rest cannot be read.") from None
 
-    @contextmanager
-    def _open(self) -> Iterator[BufferedIOBase]:
-        try:
-            with self.path.open("rb") as file:
-                if not file.seekable():
-                    raise OSError("it is a pipe, and a journal is read more than once")
-                yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MARK else file
-        except (OSError, zlib.error) as error:
-            fault = f"cannot be read: {getattr(error, 'strerror', None) or error}"
-            raise InputError(Problem(str(self.path), "", fault, "Check the path.")) from None
+
+@contextmanager
+def open_unpacked(path: Path) -> Iterator[BufferedIOBase]:
+    with path.open("rb") as file:
+        if not file.seekable():
+            raise OSError("it is a pipe, and a journal is read more than once")
+        yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MARK else file
 
 
 def _known_settings(table: Table) -> Table:

@@ -66,10 +66,12 @@ class Observed:
                 self._lengths_m, self._last = {c.cut: c.length_m for c in notice.cuts}, None
                 self._first_s = notice.t_s if self._first_s is None else self._first_s
             case notices.CutReleased():
+                length_m = self._lengths_m.get(notice.cut, 0.0)
                 if self._last:
+                    # A cut goes when its middle is about at the crest.
                     self._pushing_s += notice.t_s - self._last[0]
-                    self._pushed_m += self._last[1]
-                self._last = notice.t_s, self._lengths_m.get(notice.cut, 0.0)
+                    self._pushed_m += (self._last[1] + length_m) / 2
+                self._last = notice.t_s, length_m
                 self._last_release_s = notice.t_s
             case notices.PositionLeft(braked=True):
                 sums["exits"] += 1

@@ -1,12 +1,13 @@
 """`humpctl study accumulation`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from config.errors import InputError, Problem
 from controller.cli.options import JsonOption, PlotOption, SeedOption
-from controller.cli.output import print_json, print_table
+from controller.cli.output import print_json, print_table, say
 from controller.cli.study.options import number_option
 
 _USUAL_TRAINS_A_DAY = 4.0
@@ -37,6 +38,9 @@ def accumulation(
             "--unevenness", 0.01, 3, "Simulated groups vary so much in size and timing (sd ÷ mean)."
         ),
     ] = 1,
+    journal: Annotated[
+        Path | None, Option(metavar="FILE", help="Measure c from the journal of a run instead.")
+    ] = None,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
     plot: PlotOption = None,
@@ -46,6 +50,13 @@ def accumulation(
     Example: humpctl study accumulation --groups 2 --break-every 4 --wagons-per-day 200
     --train-wagons 60
     """
+    if journal:
+        if plot:
+            fault = "draws simulated days, not a journal"
+            raise InputError(Problem("--plot", "", fault, "Leave out --plot or --journal."))
+        _measure(journal, as_json)
+        return
+
     import numpy as np
 
     from controller.studies.accumulation import Flow, parameter_c, simulate_daily_c
@@ -80,6 +91,33 @@ def accumulation(
         },
     }
     (print_json if as_json else _print)(result)
+
+
+def _measure(path: Path, as_json: bool) -> None:
+    from dataclasses import asdict
+
+    from controller.cli.inputs import print_warning
+    from controller.cli.summary import figure
+    from controller.journal.reader import JournalReader
+    from controller.studies.recorded import measure_recorded
+
+    journal = JournalReader(path)
+    recorded = measure_recorded(journal.steps())
+    for warning in journal.warnings():
+        print_warning(warning)
+    c, tracks = recorded.parameter_c, {name: asdict(t) for name, t in recorded.tracks.items()}
+    if as_json:
+        print_json({"hours": recorded.hours, "parameter_c": c, "tracks": tracks})
+        return
+    print_table(
+        f"{path.name}: {recorded.hours:.2f} hours",
+        ["track", "wagon-hours", "trains", "wagons a train", "c"],
+        ((name, *map(figure, track.values())) for name, track in tracks.items()),
+    )
+    if c is None:
+        say("No train has left a track, so c cannot be measured. It takes a longer run.")
+    else:
+        say(f"Over the tracks that a train has left, c is {c:.2f}.")
 
 
 def _print(result: dict[str, Any]) -> None:
