@@ -19,6 +19,7 @@ _STDIN = 0
 _MAX_LINE_BYTES = 4096
 _LOOK_S = 0.05
 _FIRST_ORDERS_S = 0.2
+_FIRST_READS = 8
 
 
 class _Word(NamedTuple):
@@ -80,7 +81,10 @@ class Console:
         if self._typed:
             self._show("Type an order and press Enter. `help` lists them.")
         else:
-            self._read(_FIRST_ORDERS_S)
+            # A short script is read whole before the first step, so that it gives one run.
+            for _ in range(_FIRST_READS):
+                if not (self._open and self._read(_FIRST_ORDERS_S)):
+                    break
         self._loop.observers.append(self._obey_waiting)
         self._reading = asyncio.create_task(self._keep_reading())
         return self
@@ -130,18 +134,20 @@ class Console:
             if not self._lines:
                 self._read(0.0)
 
-    def _read(self, patience_s: float) -> None:
+    def _read(self, patience_s: float) -> bool:
+        """Gives whether anything came."""
         if self._typed and not _in_foreground():
-            return
+            return False
         data = b""
         with contextlib.suppress(OSError):
             if not select.select([_STDIN], [], [], patience_s)[0]:
-                return
+                return False
             data = os.read(_STDIN, _MAX_LINE_BYTES)
         self._open = bool(data)
         *lines, rest = (self._unfinished + (data or b"\n")).split(b"\n")
         self._unfinished = rest[:_MAX_LINE_BYTES]
         self._lines += (line.decode("utf-8-sig", errors="replace") for line in lines)
+        return self._open
 
 
 def _in_foreground() -> bool:

@@ -1,6 +1,7 @@
 """One run from the command line, against the rig in process or over a link."""
 
 import asyncio
+import itertools
 import signal
 from collections.abc import Iterable
 from contextlib import AbstractAsyncContextManager, AsyncExitStack
@@ -119,27 +120,23 @@ async def conduct(session: Session, *companions: Companion) -> Result:
     """Ctrl-C or SIGTERM stops the train and sees the rolling cuts home. A second one quits."""
     events, task, loop = asyncio.get_running_loop(), asyncio.current_task(), session.loop
     assert task
+    signals = itertools.count()
 
-    def shut_down() -> None:
+    def interrupt() -> None:
         if not loop.started:
             task.cancel()
-            return
-        loop.submit(Shutdown())
-        for number in heeded:
-            events.add_signal_handler(number, quit_now)
-        loop.remark(
-            "Stopping the train, and seeing the rolling cuts home. Interrupt again to quit."
-        )
-
-    def quit_now() -> None:
-        loop.abandon()
-        for number in heeded:
-            events.remove_signal_handler(number)
+        elif next(signals) == 0:
+            loop.submit(Shutdown())
+            loop.remark("Stopping the train and seeing the cuts home. Interrupt again to quit now.")
+        else:
+            loop.abandon()
+            for number in heeded:
+                events.remove_signal_handler(number)
 
     # Under nohup a hang-up is ignored, and stays so.
     heeded = [n for n in _SIGNALS if n != signal.SIGHUP or signal.getsignal(n) != signal.SIG_IGN]
     for number in heeded:
-        events.add_signal_handler(number, shut_down)
+        events.add_signal_handler(number, interrupt)
     try:
         async with AsyncExitStack() as stack:
             for companion in companions:

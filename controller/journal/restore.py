@@ -113,7 +113,7 @@ def _set_down(yard: Yard, cut: TrackedCut) -> None:
     """Nothing says where it is, so it counts as closed up on its track."""
     track = yard.tracks[cut.track]
     cut.locate(Fix(yard.now_s, track.rear_m - cut.body.nose_m, 0.0, _UNSEEN_SD_M, _SD_MPS))
-    track.receive(yard.now_s, cut, track.rear_m, None)
+    track.receive(yard.now_s, cut, track.rear_m, None, yard.wind.air)
 
 
 def _count_passed(yard: Yard, cut: TrackedCut, x_m: float) -> None:

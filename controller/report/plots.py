@@ -102,7 +102,7 @@ def couplings(closing_mps: Sequence[float], gaps_m: Sequence[float], limit_mps: 
             met.hist(speeds, edges, color=colour, rwidth=0.9)
         met.axvline(limit_mps, color=GREY, ls="--", lw=1)
         met.set(title=f"Coupled: {len(closing_mps)}", xlabel="closing speed, m/s", ylabel="cuts")
-        short.hist(gaps_m, 20, (0, max([10, *gaps_m])), color=BLUE, rwidth=0.9)
+        short.hist(gaps_m, 20, range=(0, max([10, *gaps_m])), color=BLUE, rwidth=0.9)
         short.set(title=f"Stopped short: {len(gaps_m)}", xlabel="gap, m")
         for axes in (met, short):
             axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))

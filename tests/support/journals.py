@@ -3,6 +3,7 @@
 import asyncio
 import json
 from contextlib import suppress
+from pathlib import Path
 
 from config.conditions import load_conditions
 from config.hump import load_hump
@@ -10,6 +11,7 @@ from config.hump_list import read_trains
 from config.settings import Settings
 from config.train import Train
 from config.wagons import load_catalogue
+from controller.cli.commentary import Commentary
 from controller.cli.session import SimulatedSession
 from controller.journal.reader import JournalReader
 from controller.journal.records import make_header
@@ -19,6 +21,9 @@ from controller.runtime.setup import Setup
 
 SETUP = Setup(load_hump("hump11"), load_catalogue(), Settings())
 MILD = load_conditions("mild")
+FORMAT_1 = Path(__file__).parents[1] / "data" / "format-1.jsonl.gz"
+"""Never record it again: it stands for the journals that users already have."""
+TWO_CUTS = "wagon,type,mass_t,track\nA1,gondola,80,1\nA2,box,30,9\nA3,box,60,9\n"
 
 
 def short_train(first=0, last=6):
@@ -94,3 +99,16 @@ def inventory(controller):
         "train": [(c.id, c.wanted_track, c.first_axle, c.listed().wagons) for c in yard.train.cuts],
         "blocked": [t.id for t in yard.tracks.values() if t.blocked],
     }
+
+
+def when(monkeypatch, condition, action):
+    """In a command that runs in this process: acts once, at the first notice that fits."""
+    show, done = Commentary.__call__, []
+
+    def watch(self, step):
+        show(self, step)
+        if not done and any(map(condition, step.notices)):
+            done.append(True)
+            action()
+
+    monkeypatch.setattr(Commentary, "__call__", watch)

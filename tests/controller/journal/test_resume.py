@@ -1,6 +1,5 @@
 import asyncio
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 
@@ -19,6 +18,7 @@ from sim_hw.driver import SimDriver
 from sim_hw.field import WiredDriver
 from sim_hw.rig import Rig
 from tests.support.journals import (
+    FORMAT_1,
     MILD,
     SETUP,
     KilledError,
@@ -32,8 +32,6 @@ from tests.support.journals import (
     script,
     short_train,
 )
-
-FORMAT_1 = Path(__file__).parents[2] / "data" / "format-1.jsonl.gz"
 
 either_way = pytest.mark.parametrize("exact", [True, False], ids=["replayed", "restored"])
 
@@ -103,6 +101,17 @@ def test_the_yard_and_the_operators_orders_come_back(killed, tmp_path, exact):
         assert [a.seen for a in cut.axles] == [a.seen for a in lost.axles]
         assert yard.whereabouts(cut) == pytest.approx(killed[1].yard.whereabouts(lost), abs=0.5)
     assert {TrainStarted, CutReleased} <= {type(notice) for notice in recovery.recap.notices}
+
+
+def test_without_views_the_rolling_cuts_count_as_on_their_tracks(killed, tmp_path):
+    def blind(records):
+        for each in records:
+            each.pop("view", None)
+
+    found = inventory(recover(rewrite(killed[0], tmp_path / "j", blind), exact=False).controller)
+    expected = inventory(killed[1])
+    on_tracks = [(n, track) for track, (_, numbers) in found["tracks"].items() for n in numbers]
+    assert (sorted(on_tracks), found["train"]) == (expected["on their way"], expected["train"])
 
 
 @either_way
@@ -219,7 +228,6 @@ def test_a_copy_that_was_cut_short_points_to_its_original(killed, tmp_path):
 
 
 def test_a_journal_of_format_1_still_resumes():
-    """Never record this file again: it stands for the journals that users already have."""
     recovery = Recovery(JournalReader(FORMAT_1))
     found = inventory(recovery.controller)
     assert found["blocked"] == ["7"]
