@@ -17,11 +17,10 @@ from controller.core.planning.preview import train_request
 from controller.core.planning.problem import Problem
 from sim_hw.traffic import random_trains
 
-_PUSH_MPS = 2.8
 _TOLERANCE, _TOLERANCE_WAGONS = 0.05, 1e-5
 
 
-def _tight_groups(seed: int) -> Iterator[Problem]:
+def _tight_groups(seed: int, push_mps: float) -> Iterator[Problem]:
     """Of each random train, the group of 3, 4 or 5 cuts with most risk before planning."""
     hump, catalogue, settings = load_hump("hump32"), load_catalogue(), Settings()
     planner = Planner(hump, settings, Risk())
@@ -29,8 +28,8 @@ def _tight_groups(seed: int) -> Iterator[Problem]:
         size, problems = 3 + n % 3, []
         for first in range(len(train.cuts) - size):
             group = Train("", train.cuts[first : first + size])
-            request = train_request(hump, catalogue, settings, group, _PUSH_MPS)
-            problems.append(planner.pose(request, planner.aims_mps(request), _PUSH_MPS))
+            request = train_request(hump, catalogue, settings, group, push_mps)
+            problems.append(planner.pose(request, planner.aims_mps(request), push_mps))
         yield max(problems, key=lambda problem: problem.forecast().risks_wagons.sum())
 
 
@@ -51,8 +50,8 @@ def _compare(problem: Problem, seed: int) -> tuple[float, float, float]:
     return float(problem.forecast().risks_wagons.sum()), float(search.fun), ratio
 
 
-def measure(groups: int = 30, seed: int = 1001) -> dict[str, float]:
-    problems = _tight_groups(seed)
+def measure(push_mps: float, groups: int = 30, seed: int = 1001) -> dict[str, float]:
+    problems = _tight_groups(seed, push_mps)
     Risk().choose(next(problems))  # Loads the kernels.
     results = [_compare(next(problems), seed) for _ in range(groups)]
     excesses = [ours / best - 1 for ours, best, _ in results if ours - best > _TOLERANCE_WAGONS]
@@ -67,4 +66,4 @@ def measure(groups: int = 30, seed: int = 1001) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(measure())
+    print(measure(2.8))

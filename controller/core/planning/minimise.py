@@ -20,6 +20,9 @@ _DOUBTFUL = 1.5
 _NUDGE = 1e-3
 _MAX_STEP = 0.35
 _STEPS = 25
+_ROUNDS = 3
+_WORTH_A_ROUND_WAGONS = 2e-5
+_TOUCH = 0.03
 _ENOUGH_WAGONS = 3e-7
 _ENOUGH_SHARE = 1e-3
 # A faint pull to a middling mode settles the cuts that nothing else does.
@@ -39,21 +42,44 @@ def minimise(
 ) -> None:
     """Improves `modes` in place where `free` is set."""
     run_all(runners, points, modes, runs)
-    _descend(runners, points, terms, free, modes, runs, False)
-    for n in range(len(terms)):
-        term = terms[n]
-        if (
-            term.kind <= RETARDER
-            and margin(terms, n, runs[term.leader], runs[term.follower]) < _DOUBTFUL
-        ):
-            _descend(runners, points, terms, free, modes, runs, True)
+    cost = _descend(runners, points, terms, free, modes, runs, False)
+    exact = False
+    for n, term in enumerate(terms):
+        doubtful = margin(terms, n, runs[term.leader], runs[term.follower]) < _DOUBTFUL
+        exact |= doubtful and term.kind <= RETARDER
+    for _ in range(_ROUNDS if cost > _WORTH_A_ROUND_WAGONS else 0):
+        _try_ends(runners, points, terms, free, modes, runs, exact)
+        before, cost = cost, _descend(runners, points, terms, free, modes, runs, exact)
+        if cost > 0.97 * before:
             return
 
 
 @kernel
-def _loss(z: float, may_give_up: bool) -> tuple[float, float, float]:
+def _try_ends(
+    runners: Array, points: Array, terms: Array, free: Array, modes: Array, runs: Array, exact: bool
+) -> None:
+    """Where a position does not brake, its placement has no slope. So try a touch at each end."""
+    margins = np.empty(len(terms))
+    cost = _cost(terms, free, modes, runs, exact, margins)
+    for variable in np.flatnonzero(free):
+        index, k = divmod(int(variable), MODE_SIZE)
+        mode = modes[index]
+        if k % 2 and mode[k - 1] < _TOUCH:
+            best = (mode[k - 1], mode[k])
+            for placement in (0.0, 1.0):
+                mode[k - 1], mode[k] = _TOUCH, placement
+                run(runners, index, points, mode, runs[index])
+                tried_cost = _cost(terms, free, modes, runs, exact, margins)
+                if tried_cost < cost:
+                    cost, best = tried_cost, (_TOUCH, placement)
+            mode[k - 1], mode[k] = best
+            run(runners, index, points, mode, runs[index])
+
+
+@kernel
+def _loss(z: float, kind: int, exact: bool) -> tuple[float, float, float]:
     """The cost of a margin, its slope, and a curvature that is never negative."""
-    if may_give_up:
+    if exact and (kind <= RETARDER or kind == FALLS_SHORT):
         density = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
         return chance_of(z), -density, density * max(abs(z), 0.7)
     edge = max(z, _HOPELESS)
@@ -74,8 +100,7 @@ def _cost(
             margin(terms, n, runs[term.leader], runs[term.follower]) if term.counted else np.inf
         )
         if margins[n] < _SAFE:
-            gives = (exact and term.kind <= RETARDER) or (term.kind == FALLS_SHORT and exact)
-            total += term.weight * _loss(margins[n], gives)[0]
+            total += term.weight * _loss(margins[n], term.kind, exact)[0]
     for index in range(len(modes)):
         for k in range(MODE_SIZE):
             total += _PULL * free[index, k] * (modes[index, k] - MIDDLING[k]) ** 2
@@ -85,7 +110,7 @@ def _cost(
 @kernel
 def _descend(
     runners: Array, points: Array, terms: Array, free: Array, modes: Array, runs: Array, exact: bool
-) -> None:
+) -> float:
     margins, tried_margins = np.empty(len(terms)), np.empty(len(terms))
     tried, tried_runs = modes.copy(), runs.copy()
     cost = _cost(terms, free, modes, runs, exact, margins)
@@ -119,7 +144,8 @@ def _descend(
                 break
             damping *= 8
         if before - cost < _ENOUGH_WAGONS + _ENOUGH_SHARE * cost:
-            return
+            break
+    return cost
 
 
 @kernel
@@ -159,8 +185,7 @@ def _model(
         curvature[variable, variable] = 2 * _PULL
     for row, n in enumerate(live):
         term = terms[n]
-        gives = (exact and term.kind <= RETARDER) or (term.kind == FALLS_SHORT and exact)
-        _, first, second = _loss(margins[n], gives)
+        _, first, second = _loss(margins[n], term.kind, exact)
         for a in range(2 * MODE_SIZE):
             if gradients[row, a] != 0.0:
                 i = MODE_SIZE * (term.follower if a < MODE_SIZE else term.leader) + a % MODE_SIZE
