@@ -7,6 +7,7 @@ from config.train import Cut, Train, Wagon
 from controller.core.controller import Controller
 from controller.core.estimation.estimate import Fix
 from controller.core.inputs import Input, ListGiven
+from controller.core.motion.air import drag_mps2
 from controller.core.planning.planner import Planner
 from controller.core.tracking import crest
 from drivers.events import LinkChanged, TrainWaiting
@@ -33,6 +34,7 @@ def warm_up(controller: Controller, planner: Planner) -> None:
     rolling.motion.see_position(0.0, at_m, 0.1, True)
     rolling.motion.see_speed(0.0, 4.0, 0.1, True)
     rolling.motion.lesson(0)
+    drag_mps2(rolling.body.drag_m2_per_t, yard.wind.air, 0.0)
     for now_s in (0.1, 0.2, 0.3):
         controller.step(now_s, ())
     # The compiler leaves many objects behind. A full collection of them would stall the loop.

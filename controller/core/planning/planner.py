@@ -98,6 +98,8 @@ class Planner:
         """Tries a little faster than now, and backs off in growing steps until the risk fits."""
         slowest_mps = min(self._hump.push_speed_mps.min, ceiling_mps)
         push_mps = min(request.push.target_mps + 2 * _PUSH_STEP_MPS, ceiling_mps)
+        if not request.push.speed_mps:  # A train that stands has its run-up still ahead.
+            push_mps = ceiling_mps
         pushed = np.array([cut.pushed for cut in request.cuts])
         budget = self._settings.planning.risk_budget * int(pushed.sum())
         best: tuple[float, Problem, float] | None = None
