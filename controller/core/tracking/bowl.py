@@ -5,7 +5,7 @@ from itertools import groupby
 from controller.core.motion.course import TRACK
 from controller.core.notices import CutArrived
 from controller.core.tracking.cut import TrackedCut
-from controller.core.tracking.progress import is_clear_of_switches, join
+from controller.core.tracking.progress import is_clear_of_switches, join, learn_grade
 from controller.core.tracking.tracks import TrackState
 from controller.core.yard import Yard
 from drivers.events import Fullness, TrackReport
@@ -110,11 +110,9 @@ class Bowl:
     def _arrive(
         self, cut: TrackedCut, track: TrackState, front_m: float, closing_mps: float | None
     ) -> None:
-        yard, estimate = self._yard, cut.motion
+        yard = self._yard
         self._report(cut, closing_mps, max(track.rear_m - front_m, 0.0))
-        if cut.bowl_resistance:
-            seen = estimate.resistance_nkn, estimate.resistance_sd_nkn
-            yard.calibrator.learn_grade(track.id, cut.bowl_resistance, seen)
+        learn_grade(yard, cut)
         (track.coasting if cut in track.coasting else yard.rolling).remove(cut)
         track.receive(yard.now_s, cut, front_m, closing_mps, yard.wind.air)
         yard.alarms.clear("stall", cut.id)

@@ -55,6 +55,14 @@ def bowl_change_nkn(yard: Yard, track: str) -> tuple[float, float]:
     return -grade.value, math.sqrt(yard.settings.assumed.bowl_drift_sd_nkn**2 + grade.variance)
 
 
+def learn_grade(yard: Yard, cut: TrackedCut) -> None:
+    """When a cut's own run in the bowl is over."""
+    if cut.bowl_resistance:
+        seen = cut.motion.resistance_nkn, cut.motion.resistance_sd_nkn
+        yard.calibrator.learn_grade(cut.track, cut.bowl_resistance, seen)
+        cut.bowl_resistance = None
+
+
 def check_overdue(yard: Yard, cut: TrackedCut) -> None:
     """One silent sensor may be dead. After two, the cut has not come that far."""
     x_m, speed_mps = yard.whereabouts(cut)
@@ -119,12 +127,13 @@ def join(yard: Yard, leader: TrackedCut, follower: TrackedCut) -> None:
     speed_mps = sum(motion.speed_mps * part_t for motion, part_t in parts) / inertia_t
     resistance_nkn = sum(motion.resistance_nkn * part_t for motion, part_t in parts) / inertia_t
     sd_nkn = max(motion.resistance_sd_nkn for motion, _ in parts)
+    learn_grade(yard, leader)
+    learn_grade(yard, follower)
     leader.wagons += follower.wagons
     leader.axles += follower.axles
     leader.rebuild()
     leader.locate(Fix(ahead.t_s, ahead.x_m, speed_mps, ahead.x_sd_m + 0.3, 0.1))
     leader.motion.assume_resistance(resistance_nkn, sd_nkn)
-    leader.bowl_resistance = None
     if follower.position > TRACK:
         leader.motion.enter_bowl(0.0, 0.0)
         return

@@ -148,7 +148,7 @@ class Wheels:
             yard.train.correct(
                 innovation_m * yard.train.speed_mps / max(speed_mps, 0.5), _FIRST_FIX_SD_M
             )
-        elif expected and n == 0:
+        elif expected and n == 0 and x_m <= cut.route.bowl_m:  # Beyond, the grade would mislead.
             yard.calibrator.learn_offset(sensor.id, innovation_m, expected_m)
 
     def _count(self, cut: TrackedCut, sensor: WheelSensor, number: int, n: int, t_s: float) -> None:

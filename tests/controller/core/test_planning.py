@@ -87,3 +87,18 @@ def test_the_published_methods_widen_the_tables_shortest_interval(hump32, catalo
         problem, forecast = solve(hump32, catalogue, train, 2.5, policy=name, enough_interval_s=3.0)
         shortest_s[name] = min(forecast.intervals_s[n] for n in switch_pairs(problem).values())
     assert shortest_s[policy] > shortest_s["table"] + 1.0
+
+
+def test_planning_for_neighbours_alone_loses_the_third_cut_behind_the_first(hump32, catalogue):
+    train = singles(("1", "tank", 90.0), ("17", "tank", 60.0), ("2", "tank", 25.0))
+    at_risk = {}
+    for pairs in ("adjacent", None):
+        problem, forecast = solve(hump32, catalogue, train, 2.6, pairs=pairs)
+        at_risk[pairs] = {
+            p: forecast.chances[n]
+            for p, n in switch_pairs(problem).items()
+            if forecast.chances[n] > 1e-4
+        }
+    assert list(at_risk["adjacent"]) == [(0, 2, "S16")]
+    assert at_risk["adjacent"][0, 2, "S16"] > 0.5
+    assert at_risk[None] == {}

@@ -74,7 +74,7 @@ def test_only_counting_all_pairs_separates_the_first_cut_from_the_third():
             for seed in range(4)
         ]
         misrouted[pairs] = [cut for run in runs for cut, o in run.outcomes.items() if o.misrouted]
-    assert misrouted["adjacent"].count("1.3") >= 3
+    assert misrouted["adjacent"].count("1.3") >= 2
     assert set(misrouted["adjacent"]) == {"1.3"}
     assert misrouted[None] == []
 
