@@ -11,6 +11,7 @@ import asyncio
 import json
 import subprocess
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -151,7 +152,8 @@ def latency(options: argparse.Namespace) -> bool:
         assert rig.stderr
         try:
             pty = next(line for line in rig.stderr if line.startswith("Waiting")).split()[-1]
-            observed = _summary(*run, "--link", pty)
+            with tempfile.TemporaryDirectory() as folder:
+                observed = _summary(*run, "--link", pty, "--journal", f"{folder}/run.jsonl")
             linked = json.loads(rig.communicate(timeout=120)[0])
         finally:
             rig.kill()

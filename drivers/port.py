@@ -166,7 +166,7 @@ def _open_device(path: str, baud: int) -> serial.Serial:
     try:
         device = _Device(path, baud, timeout=0, write_timeout=0, exclusive=True)
     except serial.SerialException as error:
-        raise refuse(path, *diagnose(error.errno)) from error
+        raise refuse(path, *_diagnose(error.errno)) from error
     except (ValueError, OverflowError) as error:
         raise refuse(path, f"cannot run at {baud} baud", "Give a usual --baud.") from error
     # An FTDI adapter otherwise holds bytes back for 16 ms. A pty has no such flag.
@@ -175,7 +175,7 @@ def _open_device(path: str, baud: int) -> serial.Serial:
     return device
 
 
-def diagnose(code: int | None) -> tuple[str, str]:
+def _diagnose(code: int | None) -> tuple[str, str]:
     """Why a device would not open, and the cure."""
     match code:
         case errno.ENOENT | errno.ENODEV | errno.ENXIO:

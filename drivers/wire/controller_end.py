@@ -35,6 +35,7 @@ THROW_VALID_S = 0.25
 """How long a throw holds good, from the newest report that the controller had when it decided."""
 MAX_WAITING_COMMANDS = 8192
 _MAX_STATE_EVENTS = 16_384
+_SCALED_LEAD_S = 0.2
 
 
 def mismatch(greeting: frames.Greeting, devices: DeviceMap) -> tuple[str, str] | None:
@@ -94,7 +95,11 @@ class ControllerEnd:
 
     def now_s(self, host_s: float) -> float:
         if self._clock:
-            self._now_s = max(self._now_s, self._clock.plant_s(host_s))
+            plant_s = self._clock.plant_s(host_s)
+            if self.session and self.time_scale > 1:
+                # Only a simulation runs fast. When its process is held up, so is its plant.
+                plant_s = min(plant_s, self._informed_s + _SCALED_LEAD_S)
+            self._now_s = max(self._now_s, plant_s)
         return self._now_s
 
     def receive(self, data: bytes, host_s: float) -> list[Event]:

@@ -38,7 +38,6 @@ class Outbox(Generic[T]):
         self.sent = 0
         """How many of `records` have gone out at least once."""
         self.resend_at_s = math.inf
-        self.resends = 0
         self._resend_s = resend_s
         self._next = 0
 
@@ -65,7 +64,6 @@ class Outbox(Generic[T]):
     def take(self, now_s: float, encode: Callable[[T], bytes]) -> tuple[int, bytes] | None:
         """The `seq` and the records of the next frame, if one is due."""
         if now_s >= self.resend_at_s:
-            self.resends += 1
             self.rewind()
         seq, data = (self.first_seq + self._next) % SEQ_MODULUS, b""
         while self._next < min(len(self.records), WINDOW_RECORDS):

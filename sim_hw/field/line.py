@@ -31,9 +31,8 @@ class Line:
         """When the next frame reaches the far end."""
         return self._in_flight[0][0] if self._in_flight else math.inf
 
-    @property
-    def busy(self) -> bool:
-        return bool(self._in_flight)
+    def is_busy(self, now_s: float) -> bool:
+        return bool(self._in_flight) or self.free_at_s > now_s
 
     def put(self, data: bytes, now_s: float) -> None:
         for piece in self._splitter.feed(data):

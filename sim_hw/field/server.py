@@ -92,7 +92,7 @@ class RigServer:
             self.max_lag_s = max(self.max_lag_s, (plant_s - field.due_s) / speed)
             port.write(field.advance(min(plant_s, field.now_s + _SLICE_S)))
             field.receive(data)
-            if field.board.run_over and not field.up.busy:
+            if field.board.run_over and not field.up.is_busy(field.now_s):
                 return "goodbye"
             if not field.abandoned:
                 attended_s = wall_s

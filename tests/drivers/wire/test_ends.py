@@ -35,7 +35,7 @@ class Pair:
 
     @property
     def host_s(self):
-        return 5000 + self.now_s
+        return 5000 + self.now_s / self.settings.time_scale
 
     @property
     def commands(self):
@@ -211,6 +211,14 @@ def test_time_goes_on_across_a_restart(pair):
     assert pair.axle_times_s() == pytest.approx([e.t_s for e in passed], abs=0.03)
     steps_s = [b - a for a, b in zip(pair.clock_s[20:], pair.clock_s[21:], strict=False)]
     assert 0 <= min(steps_s) <= max(steps_s) < 0.02
+
+
+@pytest.mark.parametrize(("scale", "gained_s"), [(1, 0.4), (3, 0.2)])
+def test_the_clock_runs_on_through_silence_but_waits_for_a_fast_rig(hump11, scale, gained_s):
+    pair = Pair(hump11, time_scale=scale, watchdog_s=0.6 * scale)
+    pair.run(1)
+    later_s = pair.controller.now_s(pair.host_s + 0.4)
+    assert later_s - pair.now_s == pytest.approx(gained_s, abs=0.05)
 
 
 def test_a_new_controller_gets_what_the_old_one_did_not_acknowledge(pair):

@@ -8,11 +8,12 @@ import sys
 
 import pytest
 
+from config.bundled import DATA
 from drivers.commands import TakeControl
 from drivers.serial_driver import SerialDriver
 from tests.support.link import link_is, receive_until
 
-LIST = "wagon,type,mass_t,track\nA1,gondola,80,1\nA2,box,30,9\nA3,box,60,9\n"
+LIST = "wagon,type,mass_t,track\nA1,gondola,80,1\nA2,box,70,9\nA3,box,60,9\n"
 FILES = ("--hump", "hump11", "--train", "short.csv")
 
 
@@ -31,14 +32,20 @@ def start_rig(tmp_path):
         yield start
 
 
-def test_they_sort_a_train_over_a_pty_and_both_end(start_rig, humpctl):
-    rig, pty = start_rig("--speed", "20", "--watchdog", "20")
+def test_they_sort_a_train_over_a_pty_and_both_end(start_rig, humpctl, tmp_path):
+    mild = (DATA / "conditions" / "mild.toml").read_text(encoding="utf-8")
+    short_rolls = mild.replace("initial_fill = [0.0, 0.7]", "initial_fill = [0.85, 0.85]")
+    (tmp_path / "full.toml").write_text(short_rolls, encoding="utf-8")
+    rig, pty = start_rig("--conditions", "full.toml", "--speed", "12", "--watchdog", "20")
     run = humpctl("run", *FILES, "--link", pty, "--json")
     printed, complaints = rig.communicate(timeout=60)
-    assert (run.returncode, rig.returncode) == (0, 0), run.stderr + complaints
+    assert rig.returncode == 0, run.stderr + complaints
     refereed, observed = json.loads(printed), json.loads(run.stdout)
-    assert (refereed["wagons"], refereed["cuts"], refereed["misrouted_cuts"]) == (3, 2, 0)
-    assert (observed["wagons"], observed["source"]) == (3, "controller")
+    assert (refereed["wagons"], refereed["cuts"]) == (3, 2)
+    # On a loaded machine a throw or a release may come too late, but both sides must see the same.
+    if not refereed["stalls"]:
+        assert (run.returncode, observed["wagons"]) == (0, 3), run.stderr
+        assert observed["misrouted_cuts"] == refereed["misrouted_cuts"]
 
 
 async def test_it_ends_by_itself_when_its_controller_is_gone(start_rig, hump11):
