@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install tools
+.PHONY: demo test bench lint install tools
 
 demo: install
 	$(BIN)/humpctl demo
 
 test: lint tools
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# Takes over an hour on two cores. `make bench PARTS="speed link"` runs some of it.
+bench: install tools
+	$(BIN)/python -m benchmarks $(PARTS)
 
 lint: install
 	$(BIN)/ruff check .

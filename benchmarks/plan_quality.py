@@ -4,10 +4,14 @@ import time
 from collections.abc import Iterator
 from statistics import median
 
-from scipy.optimize import differential_evolution
+import numpy as np
+from scipy.optimize import Bounds, differential_evolution
 
+from benchmarks.campaigns import SEED
+from benchmarks.page import table
 from config.conditions import load_conditions
 from config.hump import load_hump
+from config.jit import Array
 from config.settings import Settings
 from config.train import Train
 from config.wagons import load_catalogue
@@ -17,6 +21,7 @@ from controller.core.planning.preview import train_request
 from controller.core.planning.problem import Problem
 from sim_hw.traffic import random_trains
 
+_PUSHES_MPS, _GROUPS = (2.8, 3.4), 30
 _TOLERANCE, _TOLERANCE_WAGONS = 0.05, 1e-5
 
 
@@ -35,35 +40,44 @@ def _tight_groups(seed: int, push_mps: float) -> Iterator[Problem]:
 
 def _compare(problem: Problem, seed: int) -> tuple[float, float, float]:
     """Our risk, the search's, and how many times longer the search took."""
+
+    def risk(modes: Array) -> float:
+        return float(problem.forecast(modes.reshape(problem.modes.shape)).risks_wagons.sum())
+
     started_s = time.perf_counter()
     Risk().choose(problem)
     planned_s = time.perf_counter()
     search = differential_evolution(
-        lambda x: problem.forecast(x.reshape(problem.modes.shape)).risks_wagons.sum(),
-        [(0.0, 1.0)] * problem.modes.size,
+        risk,
+        Bounds(np.zeros(problem.modes.size), 1.0),
         rng=seed,
         atol=1e-7,
         tol=1e-3,
         maxiter=400,
     )
     ratio = (time.perf_counter() - planned_s) / (planned_s - started_s)
-    return float(problem.forecast().risks_wagons.sum()), float(search.fun), ratio
+    return risk(problem.modes), float(search.fun), ratio
 
 
-def measure(push_mps: float, groups: int = 30, seed: int = 1001) -> dict[str, float]:
-    problems = _tight_groups(seed, push_mps)
-    Risk().choose(next(problems))  # Loads the kernels.
-    results = [_compare(next(problems), seed) for _ in range(groups)]
-    excesses = [ours / best - 1 for ours, best, _ in results if ours - best > _TOLERANCE_WAGONS]
-    return {
-        "groups": groups,
-        "within_tolerance": groups - sum(excess > _TOLERANCE for excess in excesses),
-        "worst_excess": max(excesses, default=0.0),
-        "better_than_search": sum(ours < best for ours, best, _ in results),
-        "median_risk_wagons": median(ours for ours, _, _ in results),
-        "median_time_ratio": median(ratio for _, _, ratio in results),
-    }
-
-
-if __name__ == "__main__":
-    print(measure(2.8))
+def plan_quality() -> str:
+    rows = []
+    for push_mps in _PUSHES_MPS:
+        problems = _tight_groups(SEED, push_mps)
+        Risk().choose(next(problems))  # Loads the kernels.
+        results = [_compare(next(problems), SEED) for _ in range(_GROUPS)]
+        misses = [
+            f"{ours:.2g} against {best:.2g}"
+            for ours, best, _ in results
+            if ours - best > max(_TOLERANCE * best, _TOLERANCE_WAGONS)
+        ]
+        risk, _, ratio = (median(column) for column in zip(*results, strict=True))
+        within = f"{_GROUPS - len(misses)} of {_GROUPS}"
+        rows.append([push_mps, f"{risk:.2g}", within, "; ".join(misses) or "none", f"{ratio:,.0f}"])
+    header = (
+        "Push, m/s",
+        "Median risk, wagons",
+        "Within 5 % or 0.00001",
+        "The others",
+        "Median ratio of times",
+    )
+    return table(header, rows)

@@ -1,0 +1,207 @@
+"""How well the controller sorts: the tables and plots that come from campaigns."""
+
+import numpy as np
+
+from benchmarks.campaigns import Trial, count_and_rate, figures, summary, with_interval
+from benchmarks.page import DOCS, table
+from controller.plotting import BLUE, GREY, ORANGE, plot_to
+
+MAIN = Trial(2.5, trains=340)
+_HEADLINE = {
+    "2.5 m/s": MAIN,
+    "`auto`": Trial("auto"),
+    "`auto`, throw-back reserve": Trial("auto", changes=(("throw_back_reserve", True),)),
+    "`auto`, `winter`": Trial("auto", conditions="winter"),
+    "`auto`, `hump11`": Trial("auto", hump="hump11"),
+    "2.5 m/s, `hump32-pistons`": Trial(2.5, hump="hump32-pistons"),
+}
+_POLICIES = {
+    "table": Trial(2.8, tuned="table-2.8"),
+    "maxmin, neighbours": Trial(2.8, tuned="maxmin-adjacent-2.8"),
+    "guaranteed, neighbours": Trial(2.8, tuned="guaranteed-adjacent-2.8"),
+    "maxmin, all pairs": Trial(2.8, tuned="maxmin-all-2.8"),
+    "guaranteed, all pairs": Trial(2.8, tuned="guaranteed-all-2.8"),
+    "risk, neighbours": Trial(2.8, changes=(("planning.pairs", "adjacent"),)),
+    "risk, no replanning": Trial(2.8, changes=(("planning.replan", False),)),
+    "risk, no placement": Trial(2.8, changes=(("planning.place_braking", False),)),
+    "risk": Trial(2.8),
+}
+_SWEEP_TRAINS = 30
+_SAFE_CHANCES = {"risk": (0.6, 0.8, 0.9, 0.97), "table": (0.7, 0.85, 0.92, 0.97)}
+
+
+def headline() -> str:
+    sorting, coupling = [], []
+    for name, trial in _HEADLINE.items():
+        s = summary(trial)
+        sorting.append(
+            [
+                name,
+                f"{s['cuts']:,}",
+                f"{s['mean_push_mps']:.2f}",
+                count_and_rate(trial, "misrouted_cuts"),
+                s["catch_ups"],
+                s["stalls"],
+                s["derailments"],
+                s["side_collisions"],
+                s["push_stops"],
+            ]
+        )
+        coupling.append(
+            [
+                name,
+                f"{s['exit_error_rms_mps']:.3f}",
+                with_interval(trial, "safe_couplings", 3),
+                f"{s['max_coupling_mps']:.1f}",
+                with_interval(trial, "gap_m_per_wagon", 1),
+                f"{s['wagons_per_hour']:.0f}",
+            ]
+        )
+    first = (
+        "Push",
+        "Cuts",
+        "Mean push, m/s",
+        "Misrouted",
+        "Catch-ups",
+        "Stalls",
+        "Derailed",
+        "Side collisions",
+        "Stops",
+    )
+    second = (
+        "Push",
+        "Exit error, m/s rms",
+        "Safe couplings",
+        "Hardest, m/s",
+        "Gap, m per wagon",
+        "Wagons an hour",
+    )
+    return f"{table(first, sorting)}\n\n{table(second, coupling)}"
+
+
+def policies() -> str:
+    rows = []
+    for name, trial in _POLICIES.items():
+        s = summary(trial)
+        rows.append(
+            [
+                name,
+                f"{s['cuts']:,}",
+                f"{s['mean_push_mps']:.2f}",
+                count_and_rate(trial, "misrouted_cuts"),
+                f"{s['predicted_misroutes']:.1f}",
+                s["catch_ups"],
+                s["side_collisions"],
+                s["overspeed_entries"],
+                f"{s['exit_error_rms_mps']:.3f}",
+            ]
+        )
+    with plot_to(DOCS / "images" / "policies.png", 7, 3.4) as figure:
+        axes = figure.subplots()
+        rates = [figures(trial).rates()["misrouted_cuts"] for trial in _POLICIES.values()]
+        rate, low, high = (
+            1e3 * np.array([r[key] for r in rates]) for key in ("rate", "low", "high")
+        )
+        colours = [BLUE if name == "risk" else GREY for name in _POLICIES]
+        axes.barh(
+            list(_POLICIES), rate, xerr=np.abs([rate - low, high - rate]), color=colours, height=0.6
+        )
+        axes.invert_yaxis()
+        axes.set(
+            xlabel="misrouted per 1,000 cuts, with 95 % intervals",
+            title="hump32 at 2.8 m/s, simulated",
+        )
+    header = (
+        "Policy",
+        "Cuts",
+        "Mean push, m/s",
+        "Misrouted",
+        "Predicted",
+        "Catch-ups",
+        "Side collisions",
+        "Overspeed entries",
+        "Exit error, m/s",
+    )
+    return table(header, rows)
+
+
+def _coupling_trial(policy: str, chance: float) -> Trial:
+    tuned = "table-2.5" if policy == "table" else None
+    return Trial(2.5, _SWEEP_TRAINS, tuned=tuned, changes=(("coupling.safe_chance", chance),))
+
+
+def coupling() -> str:
+    curves = {
+        policy: {chance: _coupling_trial(policy, chance) for chance in chances}
+        for policy, chances in _SAFE_CHANCES.items()
+    }
+    points = {
+        policy: np.array(
+            [
+                (s["safe_coupling_share"], s["gap_m_per_wagon"])
+                for s in map(summary, trials.values())
+            ]
+        )
+        for policy, trials in curves.items()
+    }
+    with plot_to(DOCS / "images" / "coupling.png", 6, 3.4) as figure:
+        axes = figure.subplots()
+        for (policy, curve), colour in zip(points.items(), (BLUE, ORANGE), strict=True):
+            axes.plot(*curve.T, "o-", color=colour, label=policy)
+        axes.set(xlabel="share of safe couplings", ylabel="gap, m per wagon", ylim=(0, None))
+        axes.set_title("hump32 at 2.5 m/s, simulated")
+        axes.legend()
+    rows = [
+        [
+            f"`{policy}`",
+            chance,
+            f"{summary(trial)['cuts']:,}",
+            with_interval(trial, "safe_couplings", 3),
+            with_interval(trial, "gap_m_per_wagon", 1),
+        ]
+        for policy, trials in curves.items()
+        for chance, trial in trials.items()
+    ]
+    share, gap_m = (
+        summary(curves["risk"][0.9])[key] for key in ("safe_coupling_share", "gap_m_per_wagon")
+    )
+    header = ("Policy", "`safe_chance`", "Cuts", "Safe couplings", "Gap, m per wagon")
+    table_m = np.interp(share, *points["table"].T)
+    return (
+        f"{table(header, rows)}\n\n"
+        f"At a safe share of {share:.3f}, `risk` leaves {gap_m:.1f} m a wagon and `table`, "
+        f"interpolated, {table_m:.1f} m: a ratio of {gap_m / table_m:.2f}."
+    )
+
+
+def honesty() -> str:
+    cases = (
+        (
+            "misroutes, `risk` at 3.3 m/s",
+            Trial(3.3),
+            "misroutes",
+            "misrouted_cuts",
+        ),
+        ("misroutes, `table` at 2.8 m/s", _POLICIES["table"], "misroutes", "misrouted_cuts"),
+        ("hard couplings, `risk` at 2.5 m/s", MAIN, "hard_couplings", "hard_couplings"),
+        (
+            "hard couplings, `risk` in `winter`",
+            _HEADLINE["`auto`, `winter`"],
+            "hard_couplings",
+            "hard_couplings",
+        ),
+    )
+    rows = []
+    for name, trial, predicted_key, counted_key in cases:
+        s = summary(trial)
+        predicted, counted = s[f"predicted_{predicted_key}"], s[counted_key]
+        rows.append(
+            [
+                name,
+                f"{s['cuts']:,}",
+                f"{predicted:.1f}",
+                counted,
+                f"{predicted / max(counted, 1):.2f}",
+            ]
+        )
+    return table(("What", "Cuts", "Predicted", "Counted", "Ratio"), rows)

@@ -1,0 +1,58 @@
+"""Time and memory of `humpctl campaign` on one core. Run it on a quiet machine."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.campaigns import SEED
+from benchmarks.page import table
+from config.bundled import DATA
+
+
+def _campaign(*options: str) -> list[str]:
+    command = [sys.executable, "-m", "controller", "campaign", "--json", "--workers", "1"]
+    process = subprocess.Popen([*command, "--seed", str(SEED), *options], stdout=subprocess.PIPE)
+    assert process.stdout
+    summary = json.load(process.stdout)
+    peak_mb = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
+    keys = ("cuts", "plan_ms_p99", "command_ms_p99", "times_real_time")
+    return [
+        *(f"{summary[key]:.4g}" for key in keys[:-1]),
+        f"{summary[keys[-1]]:.0f}",
+        f"{peak_mb:.0f}",
+    ]
+
+
+def speed() -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        long_trains = Path(folder) / "long.toml"
+        mild = (DATA / "conditions" / "mild.toml").read_text()
+        long_trains.write_text(
+            mild.replace("[50, 65]", "[500, 650]").replace("[0.0, 0.7]", "[0.0, 0.2]")
+        )
+        fixed = ("--push-speed", "2.5")
+        cases = {
+            "2 trains at 2.5 m/s": (*fixed, "--trains", "2"),
+            "20 trains at 2.5 m/s": (*fixed, "--trains", "20"),
+            "10 trains, `auto`": ("--push-speed", "auto", "--trains", "10"),
+            "1 train ten times as long": (
+                *fixed,
+                "--trains",
+                "1",
+                "--conditions",
+                str(long_trains),
+            ),
+        }
+        rows = [[name, *_campaign(*options)] for name, options in cases.items()]
+    header = (
+        "Run",
+        "Cuts",
+        "Replan p99, ms",
+        "Event to command p99, ms",
+        "× real time",
+        "Peak memory, MB",
+    )
+    return table(header, rows)
