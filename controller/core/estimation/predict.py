@@ -36,10 +36,10 @@ def predict(
 ) -> tuple[float, float, float]:
     """Moves the belief on to `to_s`, never back. Gives position, speed and the position's sd."""
     b = belief[0]
-    while b.t_s < to_s - 1e-9:
+    while b.t_s < to_s - 1e-6:
         dt = min(to_s - b.t_s, b.step_s)
         speed = b.mean[V]
-        span_m = max((speed + b.acceleration_mps2 * dt / 2) * dt, 1e-4)
+        span_m = max((speed + b.acceleration_mps2 * dt / 2) * dt, 1e-3 * dt)
         middle_mps = span_m / dt
         b.slope[:] = 0.0
         pull, noise = _mean_pull(belief, axles, segments, actuators, span_m, dt)

@@ -59,3 +59,15 @@ def test_the_train_follows_a_new_speed_after_its_delay_and_at_its_rate(hump32):
     # 2 s at 1 m/s, 20 s and 30 m to reach 2 m/s, then 10 m at that speed.
     assert travel(Push(1.0, 2.0, 2.0), hump32.locomotive, 42.0) == pytest.approx((27.0, 2.0))
     assert stopping_m(2.4, hump32.locomotive) == pytest.approx(5 + 2.5**2 / 0.3)
+
+
+def test_a_late_axle_after_a_very_short_step_leaves_the_estimate_alone(hump32, catalogue):
+    body = build_body([Load("tank", 24.0, 0, 0)], catalogue)
+    world = Surroundings(make_actuators(hump32), make_air(), Assumed(), SensorErrors(Assumed()))
+    cut = Estimate(body, build_courses(hump32)["1"], world, Fix(0.0, 180.0, 5.0, 0.01, 0.01))
+    cut.advance(0.1)
+    passed_m = cut.x_m
+    for to_s in (0.2, 0.2 + 2e-6):
+        cut.advance(to_s)
+    innovation_m, _ = cut.see_axle(0.1, passed_m, True)
+    assert abs(innovation_m) < 0.001
