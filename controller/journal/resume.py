@@ -10,6 +10,7 @@ The new controller is taken through the journal, and then meets the plant as aft
 Where it does not give the recorded commands, it starts from what the old one had told instead.
 """
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -33,10 +34,11 @@ from controller.runtime.loop import ControlLoop, Observer, Step
 from controller.runtime.planning import PlanRunner
 from drivers.commands import Command
 from drivers.driver import Batch, Driver
-from drivers.events import READINGS, Event, LinkChanged
+from drivers.events import READINGS, AxlePassed, Event, LinkChanged
 
 _RECENT_EVENTS = 1024
 _CLOCK_SLACK_S = 1.0
+_QUIET_S = 10.0
 _OF_CUTS = (
     notices.TrainStarted, notices.CutCorrected, notices.CutReleased, notices.CutRerouted,
     notices.PositionLeft, notices.CutArrived,
@@ -234,9 +236,14 @@ class _GoOn:
 
     def __init__(self, loop: ControlLoop) -> None:
         self._loop, self._done = loop, False
+        self._axle_s = -math.inf
 
     def __call__(self, step: Step) -> None:
         yard = self._loop.controller.yard
+        # A cut that went astray while nobody watched shows only by its axles.
+        if any(isinstance(item, AxlePassed) for item in step.inputs):
+            self._axle_s = step.now_s
+        clear = step.now_s - self._axle_s > _QUIET_S and all(cut.stalled for cut in yard.rolling)
         stands = yard.link_up and yard.train.heard_s > yard.linked_s and not yard.train.speed_mps
-        if not self._done and stands and all(cut.stalled for cut in yard.rolling):
+        if not self._done and stands and clear:
             self._done = self._loop.submit(Resume(id="go"))

@@ -56,7 +56,7 @@ def time_distance(hump: Hump, cuts: Sequence[CutStory]) -> Html:
             axes.fill_between(*band, color=_colour(cut), alpha=0.45, lw=0)
             # Labels take three heights in turn, so that those of short cuts do not collide.
             turn, skipped = divmod(n, 1 + len(cuts) // _MAX_LABELS)
-            at_m, middle_m = bowl_m * (0.56 + 0.07 * (turn % 3)), (front_m + rear_m) / 2
+            at_m, middle_m = bowl_m * (0.28 + 0.045 * (turn % 3)), (front_m + rear_m) / 2
             if not skipped and middle_m[-1] > at_m:
                 place = float(np.interp(at_m, middle_m, t_s)) / 60, at_m
                 axes.text(*place, plain(cut.id.partition(".")[2]), ha="center", va="center", size=8)
