@@ -1,6 +1,7 @@
 """Keeps the standing of the yard from notices, orders and reports, without any controller."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from string import ascii_lowercase
 
 from config.train import Wagon
@@ -27,6 +28,10 @@ class Ledger:
                 self._see_input(item)
         for notice in step.notices:
             self._see_notice(notice)
+        # Only now, since a later notice of the step may hand its wagons to another cut.
+        for notice in step.notices:
+            if isinstance(notice, notices.CutCorrected) and not notice.cut.wagons:
+                self._strike_off(notice.cut.cut)
         # A report already counts the cuts whose arrival it brings about.
         for report in reports:
             self._restock(report)
@@ -95,7 +100,7 @@ class Ledger:
             standing.cuts.append(
                 OpenCut(listed.cut, notice.train, 0, wagons, listed.track, listed.track)
             )
-        self._number_axles(0, 0)
+        self._number_axles(0)
 
     def _correct(self, listed: notices.ListedCut) -> None:
         """The cut has these wagons now, whichever cuts had them before."""
@@ -113,15 +118,20 @@ class Ledger:
         ]
         for other in cuts[at + 1 :]:
             other.wagons = [w for w in other.wagons if w.wagon.number not in taken]
-        cuts[:] = [other for other in cuts if other.wagons]
-        first = next((other for other in cuts if other.train == self.standing.train), None)
-        self._number_axles(first.first_axle if first else 0, cuts.index(first) if first else 0)
+        self._number_axles(at if cut.first_axle else max(at - 1, 0))
 
-    def _number_axles(self, first_axle: int, start: int) -> None:
-        for cut in self.standing.cuts[start:]:
-            if cut.train == self.standing.train:
-                cut.first_axle = first_axle
-                first_axle += sum(self._axles(w.wagon) for w in cut.wagons)
+    def _strike_off(self, name: str) -> None:
+        if cut := self._cut(name):
+            cut.wagons = []
+            self._number_axles(self.standing.cuts.index(cut))
+
+    def _number_axles(self, start: int) -> None:
+        """Counts on from the cut at `start`, and drops those that have no wagons left."""
+        standing = self.standing
+        behind = [cut for cut in standing.cuts[start:] if cut.train == standing.train]
+        for ahead, cut in pairwise(behind):
+            cut.first_axle = ahead.first_axle + sum(self._axles(w.wagon) for w in ahead.wagons)
+        standing.cuts = [cut for cut in standing.cuts if cut.wagons]
 
     def _arrive(self, notice: notices.CutArrived) -> None:
         cuts = self.standing.cuts
