@@ -73,8 +73,10 @@ export function tick(nowMs, live) {
   clock.tickedMs = nowMs;
   clock.pace = live ? ([...paces].sort((a, b) => a - b)[paces.length >> 1] ?? 1) : 0;
   const aimS = clock.newestS + clock.pace * Math.min(silentS, 1.2);
-  const missS = aimS - (clock.nowS += clock.pace * stepS);
-  clock.nowS += live && Math.abs(missS) < 2 + clock.pace ? missS * 2 * stepS : missS;
+  const missS = aimS - clock.nowS;
+  const pulledS = (clock.pace + 2 * missS) * stepS;
+  const isNear = live && Math.abs(missS) < 2 + 2 * clock.pace;
+  clock.nowS += isNear ? Math.max(pulledS, 0) : missS;
 }
 
 /** Where a cut is by now, if it has kept its speed. */
