@@ -124,7 +124,7 @@ class Connection:
 
     def __init__(self, broker: Broker, name: str, report: Report, wants_5: bool = False) -> None:
         self.trouble: str | None = None
-        self.speaks_5 = wants_5 and broker.may_speak_5
+        self.speaks_5 = self._version_in_doubt = wants_5 and broker.may_speak_5
         self._broker, self._name, self._report = broker, name, report
 
     async def keep(
@@ -136,7 +136,7 @@ class Connection:
             try:
                 async with asyncio.timeout(self._broker.patience_s):
                     await client.__aenter__()
-                connected_s = time.monotonic()
+                connected_s, self._version_in_doubt = time.monotonic(), False
                 await serve(client)
                 async with asyncio.timeout(self._broker.patience_s):
                     await client.__aexit__(None, None, None)
@@ -145,10 +145,12 @@ class Connection:
                 failure = error
             finally:
                 client.abandon()
-            if self.speaks_5 and _code(failure) == _WRONG_VERSION:
-                self.speaks_5 = False
+            # A broker that knows only 3.1.1 may say so, or may say nothing at all.
+            refused = _code(failure) == _WRONG_VERSION
+            if self._version_in_doubt and (refused or isinstance(failure, TimeoutError)):
+                self.speaks_5 = not self.speaks_5
             # A connection that had worked for a while gets one quiet retry.
-            elif time.monotonic() - connected_s < 2 * self._broker.patience_s:
+            if time.monotonic() - connected_s < 2 * self._broker.patience_s:
                 self._set_trouble(f"{self._broker} {_explain(failure)}")
                 await asyncio.sleep(_RETRY_S)
 

@@ -81,7 +81,7 @@ export function updateControls(live) {
   const allowed = Boolean(one("status")?.commands);
   $("#unlock").hidden = !allowed || Boolean(token);
   $("#controls").hidden = !mayCommand();
-  $("#controls").disabled = !live;
+  for (const control of document.querySelectorAll("#controls, #alarms button")) control.disabled = !live;
   setText($("#control-note"), allowed ? (token ? "" : "locked") : "the controller takes no commands");
 }
 
@@ -105,7 +105,7 @@ function offer(select, choices, chosen = select.value) {
 
 function offerTargets() {
   const fault = one("fault", $("#fault").value);
-  const usual = { cut: "the next cut", null: "the whole yard" }[fault?.strikes] ?? "the next cut's route";
+  const usual = { cut: "the next cut", null: "the whole yard" }[fault?.strikes] ?? "the next route";
   const targets = targetsOf(fault?.strikes, all("leg")).sort(byName);
   offer($("#target"), [[NEXT, usual], ...targets.map((name) => [name, name])]);
   $("#duration").disabled = !fault?.lasts;

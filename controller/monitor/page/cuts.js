@@ -58,10 +58,11 @@ function place({ firstChild: path, lastChild: label }, cut, named) {
   // Among the switches a name rides above its cut. On a sorting track there is room only in line.
   const [headX, headY] = g.point(legs, headM);
   const inTrack = headM > g.bendsM.get(legs.at(-1)) + 10;
+  const descends = g.point(legs, headM - Math.min(cut.length_m, 35))[1] < headY - g.wagon;
   const clear = g.wagon + 0.55 * g.label;
   const [x, y, anchor] =
     cut.state === "pushed" ? [Math.max(headX, 5.5 * g.rem), headY + clear, "end"]
-    : !inTrack ? [headX, Math.min(headY, g.point(legs, headM - 14)[1]) - clear, "end"]
+    : !inTrack ? [headX, headY - clear, descends ? "" : "end"]
     : headM - cut.length_m < g.throatM + NEAR_THROAT_M ? [headX + 5, headY, ""]
     : [g.x(headM - cut.length_m) - 4, headY, "end"];
   setText(label, !named ? "" : inTrack ? cut.cut : `${cut.cut} → ${cut.track}`);

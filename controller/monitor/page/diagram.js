@@ -1,8 +1,8 @@
 // Time runs to the right and distance downwards. A cut is a band from its front to its rear, so
 // the gap between two bands, along a row, is their interval there.
 
-import { $, percent, rem, tone } from "./dom.js";
-import { comingPairs, isTight } from "./panels.js";
+import { $, clamp, percent, rem, tone } from "./dom.js";
+import { isTight, shownPairs } from "./panels.js";
 import { all, clock, events, frontM, one, positions, trails } from "./store.js";
 import { geometry, ticks } from "./yard.js";
 
@@ -45,10 +45,11 @@ export function drawDiagram() {
   pen.rect(box.left, box.top, box.right - box.left, box.bottom - box.top);
   pen.clip();
   const alarmed = new Set(all("alarm").map((alarm) => alarm.subject));
-  for (const [cut, trail] of trails) drawCut(cut, trail, alarmed.has(cut));
+  const named = [];
+  for (const [cut, trail] of trails) drawCut(cut, trail, alarmed.has(cut), named);
   for (const [kind, event] of events) if (kind === "passage" && isTight(event)) drawPassage(event);
   const taken = [];
-  for (const pair of comingPairs()) if (pair.letter) drawPair(pair, taken);
+  for (const pair of shownPairs) if (pair.letter) drawPair(pair, taken);
   pen.restore();
 }
 
@@ -84,7 +85,8 @@ function drawAxes() {
   line([[x(clock.nowS), box.top], [x(clock.nowS), box.bottom]], colours.faint);
 }
 
-function drawCut(cut, trail, alarmed) {
+/** `named` holds the heights of earlier names. */
+function drawCut(cut, trail, alarmed, named) {
   const position = one("position", cut);
   const points = trail.filter(([tS]) => tS < clock.nowS);
   if (position) points.push([clock.nowS, frontM(position), position.length_m]);
@@ -99,7 +101,9 @@ function drawCut(cut, trail, alarmed) {
   pen.globalAlpha = 1;
   line(fronts, colour, 0.1 * unit);
   const [headX, headY] = fronts.at(-1);
-  if (position && position.state !== "pushed" && headY < box.bottom) {
+  const hasRoom = headY < box.bottom - 0.4 * unit && named.every((at) => Math.abs(at - headY) > 0.8 * unit);
+  if (position && position.state !== "pushed" && hasRoom) {
+    named.push(headY);
     write(cut, headX + 0.35 * unit, Math.max(headY, box.top + 0.5 * unit), "left", colours.bright);
   }
 }
@@ -113,7 +117,7 @@ function drawPassage(passage) {
   write(passage.interval_s.toFixed(1), atX - 0.35 * unit, atY, "right", colours.bright);
 }
 
-/** `taken` holds the heights of earlier labels. */
+/** `taken` holds the places of earlier labels. */
 function drawPair(pair, taken) {
   const [atX, atY, size] = [Math.min(x(pair.due_s), box.right - 0.5 * unit), y(pair.at_m), 0.3 * unit];
   const colour = colours[tone(pair.chance) || "text"];
@@ -121,9 +125,18 @@ function drawPair(pair, taken) {
   line(corners.map(([dx, dy]) => [atX + dx * size, atY + dy * size]), colour, 0.12 * unit);
   const risk = pair.chance < 1e-4 ? "" : `, ${percent(pair.chance)}`;
   const text = `${pair.letter} ${pair.interval_s.toFixed(Math.abs(pair.interval_s) < 10 ? 1 : 0)} s${risk}`;
-  const isFree = (at) => at < box.bottom - 0.4 * unit && taken.every((t) => Math.abs(t - at) >= 0.9 * unit);
-  const labelY = [0, -1, 1, -2].map((n) => atY + n * unit).find(isFree) ?? atY;
-  taken.push(labelY);
-  const side = atX + pen.measureText(text).width + unit < box.right ? 1 : -1;
-  write(text, Math.max(atX + side * 0.6 * unit, x(clock.nowS) + 2.6 * unit), labelY, side > 0 ? "left" : "right", colour);
+  // The first place that is free: above or below, and in full or as its letter alone.
+  const places = [text, pair.letter].flatMap((words) =>
+    [-0.85, 0.95].map((rows) => {
+      const half = pen.measureText(words).width / 2 + 0.2 * unit;
+      const middle = words === text ? clamp(atX, x(clock.nowS) + 2.3 * unit + half, box.right - half) : atX;
+      return { words, half, middle, row: atY + rows * unit };
+    }),
+  );
+  const isApart = (a, b) => Math.abs(a.row - b.row) > 0.9 * unit || Math.abs(a.middle - b.middle) > a.half + b.half;
+  const isInside = ({ row }) => row > box.top + 0.4 * unit && row < box.bottom - 0.4 * unit;
+  const place = places.find((each) => isInside(each) && taken.every((other) => isApart(each, other)));
+  if (!place) return;
+  taken.push(place);
+  write(place.words, place.middle, place.row, "center", colour);
 }

@@ -4,6 +4,7 @@ import { $, byName, html, percent, setAttributes, setText, tone } from "./dom.js
 import { all, one, positions } from "./store.js";
 
 const KINDS = ["master", "group", "track"];
+const PINNED_ARRIVALS = 2;
 const HANDS_OFF_MS = 10000;
 const NOTABLE_MISS_MPS = 0.3;
 
@@ -16,7 +17,7 @@ for (const name of ["wheel", "pointerdown", "keydown"]) {
 
 export function updateList() {
   const train = one("train");
-  setText($("#train"), train ? `train ${train.train}, ${train.name}, ${train.wagons} wagons` : "");
+  setText($("#train"), train ? `${train.name}, ${train.wagons} wagons` : "");
   setAttributes($("#list"), { class: positions().map(({ kind }) => `has-${kind}`).join(" ") });
   const cuts = all("cut").sort((a, b) => byName(a.cut, b.cut));
   const names = cuts.map((cut) => cut.cut);
@@ -26,7 +27,16 @@ export function updateList() {
     $("#list tbody").replaceChildren(...rows.values());
   }
   for (const cut of cuts) fillRow(rows.get(cut.cut), cut);
+  pinArrivals(cuts);
   follow(cuts);
+}
+
+/** A cut rolls for minutes, so its row has long scrolled away when its outcome comes. */
+function pinArrivals(cuts) {
+  const arrived = cuts.filter(({ state }) => state === "coupled" || state === "stopped");
+  const latest = arrived.sort((a, b) => a.t_s - b.t_s).slice(-PINNED_ARRIVALS);
+  const head = $("#list thead");
+  head.replaceChildren(head.firstElementChild, ...latest.map((cut) => fillRow(newRow(cut.cut), cut)));
 }
 
 function newRow(name) {
@@ -54,6 +64,7 @@ function fillRow(row, cut) {
   const [text, attention] = outcome(cut);
   setText(rest[3], text);
   setAttributes(rest[3], { class: `left outcome ${attention}`, title: `${text} ${cut.note}`.trim() });
+  return row;
 }
 
 function outcome(cut) {

@@ -31,6 +31,7 @@ function paint() {
   const [nowMs, changed] = [performance.now(), takeChanges()];
   const trust = link(nowMs);
   const live = trust[0] === "live";
+  const writes = nowMs - writtenMs > TEXT_MS;
   tick(nowMs, live);
   const anew = resized || changed("leg", "site");
   if (anew) {
@@ -39,16 +40,16 @@ function paint() {
     fitDiagram();
   }
   if (anew || changed("switch", "retarder", "track", "alarm", "wind")) yard.update();
-  if (anew || live || changed("position", "status")) {
+  if (anew || live || writes) {
     moveCuts();
     drawDiagram();
   }
   for (const [update, ...kinds] of PANELS) if (anew || changed(...kinds)) due.add(update);
-  if (nowMs - writtenMs > TEXT_MS) {
+  if (writes) {
     writtenMs = nowMs;
     updateHeader(trust);
-    updateControls(live);
     for (const update of due) if (due.delete(update)) update();
+    updateControls(live);
   }
 }
 

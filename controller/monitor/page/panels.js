@@ -9,6 +9,9 @@ const TIGHT_S = 5;
 const URGENCY = ["stop", "hold", "degrade", "note"];
 const PARTINGS = { switch: "", retarder: "", catch_up: "catch-up ", side: "fouling " };
 
+/** Those of the table, so that the diagram's letters agree with it. */
+export let shownPairs = [];
+
 export function updateHeader([link, headline, explanation]) {
   const mode = link === "live" ? one("mode") : null;
   const name = one("layout")?.name ?? "humpctl";
@@ -47,7 +50,7 @@ export function updateFigures() {
 }
 
 /** Worst first. The worst of each of the first few pairs of cuts has a letter for the diagram. */
-export function comingPairs() {
+function comingPairs() {
   const pairs = all("pair").filter((pair) => pair.due_s > clock.newestS).sort((a, b) => a.rank - b.rank);
   const letters = ["A", "B", "C"];
   const isFirst = (pair) =>
@@ -56,10 +59,11 @@ export function comingPairs() {
 }
 
 export function updatePlan() {
-  const [plan, health, pairs] = [one("plan"), one("health"), comingPairs()];
+  const [plan, health] = [one("plan"), one("health")];
+  shownPairs = comingPairs();
   setText($("#risk"), plan ? `${plan.policy} policy, ${plan.risk_wagons.toFixed(plan.risk_wagons < 1 ? 3 : 1)} wagons at risk` : "");
   setText($("#plan-reason"), plan ? `Replanned: ${plan.reason}` : "None yet.");
-  $("#pairs tbody").replaceChildren(...pairs.map(pairRow));
+  $("#pairs tbody").replaceChildren(...shownPairs.map(pairRow));
   if (!health) return;
   const times = `p99: command ${fixed(health.command_ms_p99, 1)} ms, plan ${fixed(health.plan_ms_p99, 1)} ms`;
   setText($("#health"), health.dropped_events ? `${times}; ${health.dropped_events} events lost` : times);

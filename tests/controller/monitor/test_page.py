@@ -91,6 +91,7 @@ async def test_any_hump_is_drawn_and_names_stay_text(page, mosquitto):
     happenings = [
         notices.TrainStarted(1.0, 1, MARKUP, (cut,)),
         notices.CutRerouted(1.0, "1.1", "2", MARKUP),
+        notices.CutArrived(1.0, "1.1", "2", MARKUP, 1, None, 42.0),
         notices.AlarmChanged(1.0, MARKUP, "stall", MARKUP, "stop", "raised", MARKUP, MARKUP),
         notices.YardView(
             1.0, "stopped", 0.0, 0.0, 0.0, 0.0, (), (), (),
@@ -106,6 +107,7 @@ async def test_any_hump_is_drawn_and_names_stay_text(page, mosquitto):
         await expect(page.locator("#banner")).to_contain_text("The run has ended")
         for selector in ("#name", "#train", "#list tbody", "#alarms", "#log", "#plant"):
             await expect(page.locator(selector)).to_contain_text(MARKUP)
+        await expect(page.locator("#list thead")).to_contain_text("stopped 42 m short")
         await expect(page.locator("img")).to_have_count(0)
         await expect(page.locator("[data-track]")).to_have_count(40)
         await expect(page.locator('[data-track="2"] text')).to_have_text(

@@ -1,7 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
 from config.errors import InputError
 from controller.telemetry.broker import CA_VARIABLE, parse_broker
+from controller.telemetry.desk import Desk
+from controller.telemetry.embedded import embedded_broker
+from controller.telemetry.publisher import Publisher
+from tests.support.mqtt import listening, until
 
 
 @pytest.mark.parametrize(
@@ -37,3 +43,10 @@ def test_a_missing_certificate_file_is_named(monkeypatch):
     monkeypatch.setenv(CA_VARIABLE, "nowhere.pem")
     with pytest.raises(InputError, match=r"nowhere\.pem: cannot be read"):
         parse_broker("mqtts://localhost")
+
+
+async def test_a_broker_without_mqtt_5_will_do(hump11):
+    async with embedded_broker() as broker, listening(broker.port) as listener:
+        unknown = replace(broker, may_speak_5=True, patience_s=0.5)
+        async with Publisher(hump11, unknown, desk=Desk(pytest.fail)):
+            await until(lambda: listener.last("status", "commands"))
