@@ -37,7 +37,7 @@ class Mosquitto:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"mqtt://127.0.0.1:{self.port}"
-        self.broker = Broker("127.0.0.1", self.port)
+        self.broker = Broker("127.0.0.1", self.port, patience_s=PATIENCE_S)
         self._file = folder / "mosquitto.conf"
         self._file.write_text(
             f"user {getpass.getuser()}\nmax_queued_messages 100000\n"
