@@ -1,6 +1,5 @@
 """Builds the rig of a journal again. It died with the controller, but one seed gives one run."""
 
-import time
 from collections.abc import Iterable
 
 from controller.journal.resume import Recovery
@@ -47,4 +46,3 @@ class _MidRunDriver(SimDriver):
         """Without a first tick unseen, in which axles would pass."""
         self._tick = round(self._rig.now_s / TICK_S)
         self._greeting = [LinkChanged(self._rig.now_s, "up"), *self._rig.state()]
-        self._due_wall_s = time.perf_counter()
