@@ -14,7 +14,7 @@ class SimDriver(Driver):
     def __init__(self, rig: Rig, speed: float | None) -> None:
         """`speed` is a multiple of real time. None is as fast as it can."""
         self._rig = rig
-        self._pace = Pace(speed)
+        self.pace = Pace(speed)
         self._tick = 0
         self._greeting: list[Event] = []
 
@@ -29,7 +29,7 @@ class SimDriver(Driver):
         if self._greeting:
             events, self._greeting = self._greeting, []
             return Batch(self._rig.now_s, events, time.perf_counter())
-        await self._pace.keep(TICK_S)
+        await self.pace.keep(TICK_S)
         self._tick += 1
         events = self._rig.advance(self._tick * TICK_S)
         return Batch(self._rig.now_s, events, time.perf_counter())

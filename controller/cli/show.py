@@ -110,7 +110,7 @@ def _duration_s(setup: Setup, train: Train) -> float:
 def _hurry(driver: Driver) -> None:
     """The last cuts may roll for minutes, and nobody who pressed Ctrl-C wants to watch them."""
     if isinstance(driver, SimDriver):
-        driver._tick_wall_s = None
+        driver.pace.speed = None
 
 
 def _report(trouble: str | None) -> None:
