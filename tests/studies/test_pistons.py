@@ -64,8 +64,8 @@ def test_the_command_on_the_published_surfaces(tmp_path):
     [
         ("--safe-share 0.99", "The safest has a safe share of 0.96"),
         ("--safe-share 0.9 --fill 0.7", "Give one of them"),
-        ("--surface simulated --grades 2,3", "three or more numbers"),
-        ("--surface simulated --densities 0,1,2,x", "three or more numbers"),
+        ("--surface simulated --grades 2,3", "3 or more numbers"),
+        ("--surface simulated --densities 0,1,2,x", "3 or more numbers"),
     ],
 )
 def test_wishes_that_cannot_be_met(tmp_path, options, message):

@@ -4,6 +4,8 @@ from controller.cli.commands import Commands
 from controller.cli.study.accumulation import accumulation
 from controller.cli.study.assign import assign
 from controller.cli.study.pistons import pistons
+from controller.cli.study.push_speed import push_speed
+from controller.cli.study.region import region
 from controller.cli.study.separations import separations
 
 app = Commands(
@@ -12,5 +14,7 @@ app = Commands(
 )
 app.command()(separations)
 app.command()(assign)
+app.command()(region)
+app.command()(push_speed)
 app.command()(pistons)
 app.command()(accumulation)

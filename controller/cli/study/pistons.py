@@ -17,7 +17,7 @@ from controller.cli.options import (
 )
 from controller.cli.output import complain, print_json, print_table, say
 from controller.cli.progress import show_progress
-from controller.cli.study.options import number_option
+from controller.cli.study.options import number_option, parse_numbers
 
 if TYPE_CHECKING:
     from controller.studies.piston_trials import Bench
@@ -77,7 +77,10 @@ def pistons(
     if surface == "simulated":
         from controller.studies.piston_trials import try_design
 
-        grid = list(product(_grid(grades, "--grades", 20), _grid(densities, "--densities", 5)))
+        grades_permille = parse_numbers(grades, "--grades", 0, 20, fewest=3)
+        grid = list(
+            product(grades_permille, parse_numbers(densities, "--densities", 0, 5, fewest=3))
+        )
         bench = _bench(hump, wagons, conditions, entry_speed, fills, seed)
         with show_progress("designs", len(grid)) as advance:
             for place in grid:
@@ -107,17 +110,6 @@ def pistons(
         "simulation": simulation,
     }
     (print_json if as_json else _print)(result)
-
-
-def _grid(text: str, option: str, highest: float) -> list[float]:
-    from config.hump_list.cells import parse_number
-
-    numbers = {parse_number(word.strip()) for word in text.split(",")}
-    grid = sorted(n for n in numbers if n is not None and 0 <= n <= highest)
-    if len(grid) < max(3, len(numbers)):
-        cure = f"List three or more numbers from 0 to {highest:g}, with commas between them."
-        raise InputError(Problem(option, "", f"cannot be {text!r}", cure))
-    return grid
 
 
 def _bench(
