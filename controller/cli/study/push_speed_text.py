@@ -17,15 +17,8 @@ def print_study(result: dict[str, Any]) -> None:
     loops = {speed: check["closed_loop"] for speed, check in checks.items() if check["closed_loop"]}
     if loops:
         _print_closed_loop(loops)
-    at_mps = result["fastest_push_mps"] or result["curve"][0]["push_speed_mps"]
-    print_table(
-        f"Where the risk lies at {at_mps:g} m/s",
-        ["elements", "from the crest, m", "mostly a", "share"],
-        (
-            [_some(each["elements"]), f"{each['at_m']:g}", each["kind"], f"{each['share']:.0%}"]
-            for each in result["shares"][:_PLACES_SHOWN]
-        ),
-    )
+    if result["shares"]:
+        _print_shares(result)
     say(_verdict(result))
     say(_meaning(result))
     if loops:
@@ -87,6 +80,18 @@ def _print_closed_loop(loops: dict[float, dict[str, Any]]) -> None:
     )
 
 
+def _print_shares(result: dict[str, Any]) -> None:
+    at_mps = result["fastest_push_mps"] or result["curve"][0]["push_speed_mps"]
+    print_table(
+        f"Where the risk lies at {at_mps:g} m/s",
+        ["elements", "from the crest, m", "mostly a", "share"],
+        (
+            [_some(each["elements"]), f"{each['at_m']:g}", each["kind"], f"{each['share']:.0%}"]
+            for each in result["shares"][:_PLACES_SHOWN]
+        ),
+    )
+
+
 def _verdict(result: dict[str, Any]) -> str:
     budget, fastest_mps = f"{result['risk_budget']:g} wagons a cut", result["fastest_push_mps"]
     if result["limiting_element"] is None:
@@ -117,6 +122,8 @@ def _meaning(result: dict[str, Any]) -> str:
 
 
 def _agreement(loops: dict[float, dict[str, Any]]) -> str:
+    if any(loop["unfinished_trains"] for loop in loops.values()):
+        return "A train stopped for good in the closed loop, so its counts cannot check the curve."
     odd: dict[str, list[str]] = {}
     for speed_mps, loop in loops.items():
         for key, name in _CHECKED.items():
@@ -131,6 +138,6 @@ def _agreement(loops: dict[float, dict[str, Any]]) -> str:
         return "The curve lies within the closed loop's intervals. More --check-trains narrow them."
     bound = max(loop["misrouted_cuts"]["high"] for loop in loops.values())
     return (
-        f"Nothing went wrong in the closed loop, which shows only rates below {bound:.2g}. "
+        f"No cut misrouted or caught up, which shows only rates below {bound:.2g}. "
         "A lower one rests on the model, or on more --check-trains."
     )
