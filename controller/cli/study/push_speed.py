@@ -21,7 +21,7 @@ def push_speed(
     risk: Annotated[
         float | None,
         number_option(
-            "--risk", 1e-9, 0.99, "Wagons at risk per cut. Default: the settings' budget, 0.001."
+            "--risk", 1e-7, 0.99, "Wagons at risk per cut. Default: the settings' budget, 0.001."
         ),
     ] = None,
     policy: options.PolicyOption = None,
