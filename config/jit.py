@@ -6,6 +6,7 @@ The cache only saves time, so no trouble with it stops a run. What is compiled i
 import contextlib
 import hashlib
 import logging
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -92,14 +93,14 @@ def _folder(module_name: str) -> Path | None:
 
 @cache
 def _digest(module_name: str) -> str:
-    """Numba misses a change in a kernel called from another file, so callees are in the key."""
-    sources = {
-        value.py_func.__module__
-        for value in vars(sys.modules[module_name]).values()
-        if isinstance(value, numba.core.dispatcher.Dispatcher)
-    }
-    digest = hashlib.sha256(_source(module_name).read_bytes())
-    for name in sorted(sources - {module_name}):
+    """Numba misses a change in another file, so called kernels and own imports are in the key."""
+    source, package = _source(module_name).read_bytes(), module_name.partition(".")[0]
+    names = set(re.findall(rf"^from ({package}\.[\w.]+) import", source.decode(), re.MULTILINE))
+    for value in vars(sys.modules[module_name]).values():
+        if isinstance(value, numba.core.dispatcher.Dispatcher):
+            names.add(value.py_func.__module__)
+    digest = hashlib.sha256(source)
+    for name in sorted(names - {module_name}):
         digest.update(_digest(name).encode())
     return digest.hexdigest()[:16]
 

@@ -51,7 +51,6 @@ def campaign(
     Example: humpctl campaign --trains 40 --push-speed 2.5 --policy risk --policy table
     """
     from config.conditions import load_conditions
-    from controller.cli.compiling import announce_compiling
     from controller.cli.inputs import load_inputs
     from controller.cli.settings import gather_settings
     from controller.runtime.setup import Setup
@@ -71,9 +70,8 @@ def campaign(
             safe_chance=safe_chance,
         )
         setups[settings.planning.policy] = Setup(inputs.hump, inputs.catalogue, settings)
-    with announce_compiling():
-        for setup in setups.values():
-            warm_up_once(setup)
+    for setup in setups.values():
+        warm_up_once(setup)
     try:
         figures = _conduct(
             Campaign(setups, world, trains, seed, shift_trains), csv, workers, scheduler

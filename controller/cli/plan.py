@@ -29,14 +29,13 @@ def plan(
     wind: options.WindOption = 0.0,
     wind_angle: options.WindAngleOption = 0.0,
     temperature: options.TemperatureOption = 10.0,
-    fill: Annotated[float, Option(min=0, max=0.9, help="How full each track is.")] = 0.35,
+    fill: options.FillOption = 0.35,
     as_json: options.JsonOption = False,
 ) -> None:
     """Plan a train without running it: exit speeds, and each separation's interval and risk.
 
     Example: humpctl plan --train mixed.csv --push-speed 2.5
     """
-    from controller.cli.compiling import announce_compiling
     from controller.cli.inputs import load_inputs
     from controller.cli.settings import gather_settings
     from controller.core.planning.planner import Planner
@@ -44,9 +43,9 @@ def plan(
     from controller.runtime.policies import load_policy
     from drivers.events import Weather
 
-    if not train or len(train) > 1:
-        raise InputError(Problem("--train", "", "needs one hump list", "Try --train mixed.csv."))
-    inputs = load_inputs(hump, wagons, train, destinations)
+    if not train:
+        raise InputError(Problem("--train", "", "is missing", "Try --train mixed.csv."))
+    inputs = load_inputs(hump, wagons, [options.only_list(train)], destinations)
     settings = gather_settings(
         inputs.hump, settings_file, push_speed=push_speed, policy=policy, pairs=pairs
     )
@@ -56,14 +55,13 @@ def plan(
         raise InputError(Problem("--push-speed", "", fault, "Give a speed in m/s."))
     planner = Planner(inputs.hump, settings, load_policy(settings.planning.policy))
     weather = Weather(0.0, temperature, wind, wind_angle)
-    with announce_compiling():
-        request = train_request(
-            inputs.hump, inputs.catalogue, settings, inputs.trains[0], push_mps, weather, fill
-        )
-        result = {
-            "policy": settings.planning.policy,
-            **_describe(planner, request, inputs.trains[0]),
-        }
+    request = train_request(
+        inputs.hump, inputs.catalogue, settings, inputs.trains[0], push_mps, weather, fill
+    )
+    result = {
+        "policy": settings.planning.policy,
+        **_describe(planner, request, inputs.trains[0]),
+    }
     print_json(result) if as_json else _print(result)
 
 

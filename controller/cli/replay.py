@@ -47,11 +47,10 @@ def replay(
 def _confirm(journal: "JournalReader", as_json: bool) -> None:
     import msgspec
 
-    from controller.cli.compiling import announce_compiling
     from controller.cli.reading import show_reading
     from controller.journal.replay import Replay
 
-    with announce_compiling(), show_reading(journal) as note:
+    with show_reading(journal) as note:
         replayed = Replay(journal)
         for entry in journal:
             replayed(entry)

@@ -48,7 +48,6 @@ def rig(
     import gc
 
     from config.conditions import load_conditions
-    from controller.cli.compiling import announce_compiling
     from controller.cli.inputs import load_inputs
     from controller.cli.summary import print_summary
     from sim_hw.field import RigServer
@@ -60,17 +59,16 @@ def rig(
     _check_range("--watchdog", watchdog, 0.2, 3600)
     _check_range("--patience", patience, 0, 1e6)
     inputs = load_inputs(hump, wagons, train, destinations)
-    with announce_compiling():
-        plant = Rig(inputs.hump, inputs.catalogue, load_conditions(conditions), inputs.trains, seed)
-        server = RigServer(
-            plant,
-            listen,
-            speed=speed,
-            baud=baud,
-            seed=seed,
-            watchdog_s=watchdog,
-            patience_s=patience,
-        )
+    plant = Rig(inputs.hump, inputs.catalogue, load_conditions(conditions), inputs.trains, seed)
+    server = RigServer(
+        plant,
+        listen,
+        speed=speed,
+        baud=baud,
+        seed=seed,
+        watchdog_s=watchdog,
+        patience_s=patience,
+    )
     gc.freeze()  # A full collection of the compiler's objects would stall the line.
     trouble = asyncio.run(_serve(server, complain if as_json else say))
     server.field.settle()

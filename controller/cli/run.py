@@ -88,7 +88,6 @@ def run(
     from config.conditions import load_conditions
     from controller.cli import journalling
     from controller.cli.commentary import Commentary, Printer
-    from controller.cli.compiling import announce_compiling
     from controller.cli.console import Console, in_terminal
     from controller.cli.inputs import load_inputs
     from controller.cli.session import Companion, LinkedSession, Session, SimulatedSession, conduct
@@ -108,9 +107,8 @@ def run(
         setup = old.setup
         if calibration:
             load_calibration(calibration, setup.hump)  # It must be one, before it is replaced.
-        with announce_compiling():
-            setup.warm_up()
-            session, start = journalling.resumed_session(old, link, baud, multiple, go)
+        setup.warm_up()
+        session, start = journalling.resumed_session(old, link, baud, multiple, go)
     else:
         inputs = load_inputs(hump, wagons, train, destinations)
         settings = gather_settings(
@@ -142,7 +140,7 @@ def run(
         companions.append(journalling.with_recap(publishing, session.loop, start))
     if console or (console is None and in_terminal()):
         companions.append(Console(session.loop, printer))
-    with printer, journalling.keep_journal(path, session, link, start), announce_compiling():
+    with printer, journalling.keep_journal(path, session, link, start):
         if not resume:
             setup.warm_up()
         result = asyncio.run(conduct(session, *companions))

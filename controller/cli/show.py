@@ -8,7 +8,6 @@ from itertools import islice
 from config.conditions import Conditions
 from config.train import Train
 from controller.cli.commentary import Commentary
-from controller.cli.compiling import announce_compiling
 from controller.cli.mqtt import telemetry
 from controller.cli.output import complain
 from controller.cli.session import Result, SimulatedSession, conduct
@@ -96,10 +95,9 @@ class Show:
 
     def _warm_up(self) -> None:
         setup = self._setup
-        with announce_compiling():
-            setup.warm_up()
-            trains = random_trains(setup.hump, setup.catalogue, self._conditions, self._seed)
-            Rig(setup.hump, setup.catalogue, self._conditions, trains, self._seed).advance(1.0)
+        setup.warm_up()
+        trains = random_trains(setup.hump, setup.catalogue, self._conditions, self._seed)
+        Rig(setup.hump, setup.catalogue, self._conditions, trains, self._seed).advance(1.0)
 
 
 def _duration_s(setup: Setup, train: Train) -> float:

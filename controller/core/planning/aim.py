@@ -30,7 +30,6 @@ _STRIDES = (27, 19, 11, 45, 37, 51)
 _EXIT_SD_MPS = 0.035
 _FASTEST_MPS = 7.5
 _BLUR_MPS = 0.02
-_ROUGH_SD_NKN = 0.2
 _UNSAMPLED_CHANCE = 5e-4
 """What a step down is taken to gain where no sample shows a gain."""
 
@@ -116,9 +115,9 @@ def choose_aim(cut: Roller, bowl: Bowl, limit_mps: float, chance: float, rules: 
 
 
 def rough_aim_mps(cut: Roller, bowl: Bowl, limit_mps: float, rules: Coupling) -> float:
-    """For planning: the aim that this cut is likely to get once its resistance is measured."""
+    """For planning: the aim that this cut is likely to get, with nothing rolling ahead of it."""
     lucky = np.array([-NormalDist().inv_cdf(rules.safe_chance)])
-    rolls = _Rolls(cut._replace(resistance_sd_nkn=_ROUGH_SD_NKN), bowl, lucky, None)
+    rolls = _Rolls(cut, bowl, lucky, None)
     return _fastest(
         lambda mps: score(rolls.roll(mps), limit_mps, _BLUR_MPS)[0] < 0.5,
         rules.least_exit_mps,

@@ -17,6 +17,8 @@ from controller.core.planning.terms import FALLS_SHORT, LACKS_CAPACITY, PAIR_KIN
 
 _KINDS: Final = ("switch", "retarder", "catch_up", "side")
 _SHOWN_PAIRS = 8
+_MEASURED_SD_NKN = 0.15
+"""How well a cut's resistance in the bowl will be known when it is aimed."""
 _PUSH_STEP_MPS = 0.1
 _PUSH_TRIES = 4
 
@@ -88,7 +90,8 @@ class Planner:
         if braking := cut.planned[TRACK]:
             return braking.exit_mps
         profile = cut.profile
-        roller = Roller(profile.body, profile.exits_m[TRACK], 0.0, 0.0, cut.resistance_nkn, 0.0)
+        sd_nkn = profile.body.resistance_sd_nkn if self._policy.aims_by_class else _MEASURED_SD_NKN
+        roller = Roller(profile.body, profile.exits_m[TRACK], 0.0, 0.0, cut.resistance_nkn, sd_nkn)
         bowl = Bowl(profile.course, cut.room_m, (), request.bowl_air, request.bowl_wind_sd_mps)
         return rough_aim_mps(roller, bowl, cut.limit_mps, self._settings.coupling)
 

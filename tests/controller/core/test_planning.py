@@ -49,8 +49,8 @@ def test_a_faster_push_shortens_the_interval_at_the_first_switch_by_about_the_he
     assert intervals_s[0] - intervals_s[1] == pytest.approx(13.92 / 1.4 - 13.92 / 2.8, abs=0.8)
 
 
-@pytest.mark.parametrize("policy", POLICIES)
-def test_every_policy_stays_in_the_admissible_region(hump32, catalogue, policy):
+@pytest.mark.parametrize("policy", ["risk", "maxmin", "guaranteed"])
+def test_every_policy_that_plans_stays_in_the_admissible_region(hump32, catalogue, policy):
     train = singles(
         ("1", "tank", 90.0), ("3", "flat", 22.0), ("20", "box", 50.0), ("2", "tank", 90.0)
     )
