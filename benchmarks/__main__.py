@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from benchmarks import sorting
+from benchmarks.assign import assign
 from benchmarks.page import publish
 from benchmarks.plan_quality import plan_quality
 from benchmarks.reference import reference
@@ -25,7 +26,7 @@ PARTS: dict[str, Callable[[], str]] = {
     "policies": sorting.policies,
     "coupling": sorting.coupling,
     "reference": reference,
-    "assign": partial(_printed_by, "assign"),
+    "assign": assign,
     "storm": partial(_printed_by, "storm"),
     "quality": plan_quality,
     "speed": speed,

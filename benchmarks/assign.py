@@ -4,22 +4,19 @@ The n-th busiest of hump32's 32 destinations has a weight of 1/n. A mapping is l
 trains, and judged on others against mappings drawn at random. All meet the same trains, at the top
 push speed: under the tuned table, where misroutes can be counted, and under `risk`, where only the
 controller's own prediction tells mappings apart.
-
-    python -m benchmarks.assign 400
 """
 
-import json
-import sys
 from itertools import islice
 from pathlib import Path
 
+from benchmarks.page import table
 from config.conditions import load_conditions
 from config.hump import Hump, load_hump
 from config.settings import Settings, load_settings
 from config.wagons import load_catalogue
 from controller.runtime.setup import Setup
 from controller.studies.assign import Assigner, Assignment, Rules
-from controller.trials.campaign.figures import Figures
+from controller.trials.campaign.figures import Figures, wilson_interval
 from controller.trials.campaign.runner import Campaign, Finished, run_campaign
 from controller.trials.campaign.shift import ShiftResult, warm_up_once
 from controller.trials.campaign.workers import open_workers
@@ -28,7 +25,7 @@ from sim_hw.traffic import random_trains
 _TABLE = Path(__file__).parent / "tuned" / "table-2.8.toml"
 _PAST_SEED, _PAST_TRAINS = 7, 100
 _FIRST_SEED = 100
-_ROUND_TRAINS = 20
+_ROUND_TRAINS = 10
 """Each round has a seed and a random mapping of its own."""
 
 
@@ -43,17 +40,16 @@ class _Figures(Figures):
         super().add(result)
         self.certain += sum(cut.intent.misroute_chance == 1 for cut in result.cuts)
 
-    def summary(self) -> dict[str, object]:
-        summary, rates = super().summary(), self.rates()
-        keys = ("cuts", "predicted_misroutes", "push_stops", "unfinished_trains", "wagons_per_hour")
-        return {
-            **{key: summary[key] for key in keys},
-            **{key: rates[key] for key in ("misrouted_cuts", "catch_ups")},
-            "certain_misroutes": self.certain,
-        }
+    def row(self) -> list[object]:
+        tally = self.score.tally
+        failed = tally.misrouted_cuts - self.certain
+        low, high = wilson_interval(failed, tally.cuts)
+        predicted = self.score.own.predicted_misroutes - self.certain
+        interval = f"{failed} ({1e3 * low:.1f} to {1e3 * high:.1f})"
+        return [f"{tally.cuts:,}", interval, f"{predicted:.2f}", self.certain, tally.catch_ups]
 
 
-def measure(trains: int) -> dict[str, object]:
+def assign(trains: int = 60) -> str:
     """Humps so many trains four times: under two mappings and two policies."""
     hump, catalogue, conditions = load_hump("hump32"), load_catalogue(), load_conditions("mild")
     # The tracks lend the destinations their names.
@@ -85,20 +81,18 @@ def measure(trains: int) -> dict[str, object]:
             count = min(_ROUND_TRAINS, trains - first)
             hump_round(seed, count, "random", assigner.at_random())
             hump_round(seed, count, "learnt", learnt)
-    return {
-        "trains": trains,
-        "push_speed_mps": hump.push_speed_mps.max,
-        **{p: {name: each[p].summary() for name, each in figures.items()} for p in setups},
-    }
+    header = (
+        "Policy",
+        "Mapping",
+        "Cuts",
+        "Failed separations",
+        "Predicted",
+        "Diverted from a full track",
+        "Catch-ups",
+    )
+    rows = ([f"`{p}`", name, *each[p].row()] for p in setups for name, each in figures.items())
+    return table(header, rows)
 
 
 def _at_top_speed(settings: Settings, hump: Hump) -> Settings:
     return settings.model_copy(update={"push_speed_mps": hump.push_speed_mps.max})
-
-
-def main() -> None:
-    print(json.dumps(measure(int(sys.argv[1]) if sys.argv[1:] else 10), indent=2))
-
-
-if __name__ == "__main__":
-    main()

@@ -13,16 +13,17 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks.targets import parser_for, run_parts
 from config.conditions import load_conditions
 from config.faults import Fault
 from controller.cli.inputs import load_inputs
-from controller.cli.output import print_table, say
+from controller.cli.output import print_table
 from controller.cli.settings import gather_settings
 from controller.cli.summary import figure
 from controller.runtime.loop import ControlLoop, Step
@@ -185,26 +186,12 @@ def codec(_: argparse.Namespace) -> bool:
     return subprocess.run((*command, tests)).returncode == 0
 
 
-PARTS: dict[str, Callable[[argparse.Namespace], bool]] = {
-    part.__name__: part for part in (load, noise, codec, latency)
-}
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("parts", nargs="*", help="the default is all")
+    parser = parser_for(__doc__)
     parser.add_argument("--seeds", type=int, default=5, help="for load and noise")
     parser.add_argument("--train", default="mixed", help="for latency")
     parser.add_argument("--speed", type=float, default=1.0, help="for latency")
-    options = parser.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        parser.error(f"no part {', '.join(sorted(unknown))}; choose from {', '.join(PARTS)}")
-    met = {name: PARTS[name](options) for name in options.parts or PARTS}
-    for name, ok in met.items():
-        say(f"{name}: {'target met' if ok else 'TARGET MISSED'}")
-    sys.exit(0 if all(met.values()) else 1)
+    run_parts(parser, (load, noise, codec, latency))
 
 
 if __name__ == "__main__":

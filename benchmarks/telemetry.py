@@ -20,18 +20,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import IO, Any
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+from benchmarks.targets import parser_for, run_parts
 from config.conditions import load_conditions
 from config.settings import Settings
 from controller.cli.inputs import load_inputs
 from controller.cli.mqtt import telemetry
-from controller.cli.output import print_table, say
+from controller.cli.output import print_table
 from controller.cli.session import LinkedSession
 from controller.cli.summary import print_summary
 from controller.core.notices import CutReleased, TrainStarted
@@ -235,24 +236,10 @@ def _setup() -> Setup:
     return setup
 
 
-PARTS: dict[str, Callable[[argparse.Namespace], bool]] = {
-    part.__name__: part for part in (memory, subscriber, latency, page)
-}
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("parts", nargs="*", help="the default is all")
+    parser = parser_for(__doc__)
     parser.add_argument("--seconds", type=float, default=60.0, help="of each timed run")
-    options = parser.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        parser.error(f"no part {', '.join(sorted(unknown))}; choose from {', '.join(PARTS)}")
-    met = {name: PARTS[name](options) for name in options.parts or PARTS}
-    for name, ok in met.items():
-        say(f"{name}: {'target met' if ok else 'TARGET MISSED'}")
-    sys.exit(0 if all(met.values()) else 1)
+    run_parts(parser, (memory, subscriber, latency, page))
 
 
 if __name__ == "__main__":
