@@ -25,7 +25,7 @@ class _Kind(NamedTuple):
 
 _STRENGTH = _Kind(1.0, 0.08, 0.003, 0.2, "strength_drift", "of its nominal force")
 _DELAY = _Kind(0.0, 0.03, 0.001, 0.1, "delay_drift", "s later than nominal")
-_GRADE = _Kind(0.0, 0.07, 0.002, 0.2, "grade_drift", "‰ steeper than in the hump file")
+_GRADE = _Kind(0.0, 0.06, 0.002, 0.2, "grade_drift", "‰ steeper than in the hump file")
 _OFFSET = _Kind(0.0, 0.003, 0.00005, 0.03, "offset_drift", "m further down than in the hump file")
 
 _TREND_MEMORY = 0.15

@@ -54,6 +54,8 @@ class Body:
     resistance_nkn: float
     """The mean and spread for its wagons' weight classes."""
     resistance_sd_nkn: float
+    evening_out: float
+    """What is left in the cut of a spread that each wagon has by itself: 1 for a single."""
 
     @property
     def wheelbase_m(self) -> float:
@@ -98,6 +100,7 @@ def build_body(loads: Sequence[Load], catalogue: Catalogue) -> Body:
         weight_class=catalogue.weight_class(loads[0].type, mass_t * four_axle_share).name,
         resistance_nkn=sum(share * c.mean_nkn for c, share in classes),
         resistance_sd_nkn=math.hypot(*(share * c.sd_nkn for c, share in classes)),
+        evening_out=math.hypot(*(share for _, share in classes)),
     )
 
 

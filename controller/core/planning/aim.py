@@ -27,7 +27,7 @@ _SAMPLES = 64
 _QUANTILES = np.array([NormalDist().inv_cdf((n + 0.5) / _SAMPLES) for n in range(_SAMPLES)])
 # Strides that shuffle the quantiles, so that each uncertainty is drawn apart from the others.
 _STRIDES = (27, 19, 11, 45, 37, 51)
-_EXIT_SD_MPS = 0.035
+_EXIT_SD_MPS = 0.025
 _FASTEST_MPS = 7.5
 _BLUR_MPS = 0.02
 _UNSAMPLED_CHANCE = 5e-4

@@ -2,13 +2,15 @@
 
 from statistics import fmean
 
+from msgspec.structs import replace
+
 from controller.core.motion.course import TRACK
 from controller.core.notices import Planned, PlannedCut
 from controller.core.planning.aim import BOWL_RUN_S
-from controller.core.planning.messages import CutState, Plan, PlanFailed, PlanRequest
+from controller.core.planning.messages import Braking, CutState, Plan, PlanFailed, PlanRequest
 from controller.core.regulation.targets import coupling_limit_mps
 from controller.core.routing.destinations import room_m
-from controller.core.tracking.cut import TrackedCut
+from controller.core.tracking.cut import Duty, TrackedCut
 from controller.core.yard import Yard
 from drivers.driver import TICK_S
 
@@ -100,7 +102,7 @@ def build_request(yard: Yard, cuts: list[TrackedCut], number: int) -> PlanReques
                     else 1.0
                     for p in cut.course.positions
                 ),
-                planned=tuple(duty.braking for duty in cut.duties),
+                planned=tuple(map(_as_it_stands, cut.duties)),
                 settled=tuple(_is_settled(yard, cut, index) for index in range(3)),
                 room_m=rooms_m[cut.id],
                 limit_mps=coupling_limit_mps(
@@ -118,6 +120,11 @@ def build_request(yard: Yard, cuts: list[TrackedCut], number: int) -> PlanReques
         push=yard.train.push(yard.now_s, yard.push_target_mps),
         push_ceiling_mps=yard.push_ceiling_mps,
     )
+
+
+def _as_it_stands(duty: Duty) -> Braking | None:
+    """Braking that has started does not wait again."""
+    return replace(duty.braking, placement=0.0) if duty.braking and duty.started else duty.braking
 
 
 def _is_settled(yard: Yard, cut: TrackedCut, index: int) -> bool:

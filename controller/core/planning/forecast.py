@@ -64,7 +64,8 @@ _CRAWL_JKG = 0.02
 _DRAG_FIT_MPS = (3.0, 6.0)
 # How well the closed loop does, as measured on the rig: the exit speed, the time spent in a
 # position, and how much of an earlier error a replan before the position takes back.
-_EXIT_SD_MPS = 0.04
+_EXIT_SD_MPS = 0.035
+_LATE_EXIT_SD_MPS = 0.045  # more, since late braking leaves less room to step down
 _PASSAGE_SD = 0.08
 _AIM_SD_MPS = 0.12
 _REPLAN_GAIN = 0.4
@@ -170,7 +171,13 @@ def run(runners: Array, index: int, points: Array, mode: Array, out: Array) -> N
                     passage_s, _AIM_SD_MPS * (times[n] - entry_s) / (2 * max(speed, 0.6))
                 )
             tt = tt * kept_t**2 + passage_s**2
-            ee = ee * kept**2 + authority * (_EXIT_SD_MPS * speed) ** 2
+            placement = (
+                mode[2 * k + 1]
+                if k < 2 and math.isnan(runner.target_mps[k])
+                else runner.placement[k]
+            )
+            exit_sd_mps = _EXIT_SD_MPS + _LATE_EXIT_SD_MPS * placement**2
+            ee = ee * kept**2 + authority * (exit_sd_mps * speed) ** 2
             te, tr, er, rr = (
                 te * kept_t * kept,
                 tr * kept_t * kept_r,

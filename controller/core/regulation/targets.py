@@ -59,7 +59,7 @@ def _roller(yard: Yard, cut: TrackedCut) -> Roller:
         resistance_nkn, sd_nkn = body.resistance_nkn, body.resistance_sd_nkn
     if cut.position > TRACK:
         return Roller(body, estimate.x_m, estimate.t_s, estimate.speed_mps, resistance_nkn, sd_nkn)
-    change_nkn, change_sd_nkn = bowl_change_nkn(yard, cut.track)
+    change_nkn, change_sd_nkn = bowl_change_nkn(yard, cut)
     exit_m, braking = cut.profile.exits_m[TRACK], cut.duties[TRACK].braking
     speed_mps = min(braking.exit_mps, estimate.speed_mps) if braking else estimate.speed_mps
     exit_s = estimate.t_s + (exit_m - estimate.x_m) / max((estimate.speed_mps + speed_mps) / 2, 0.5)

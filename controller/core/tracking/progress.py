@@ -42,17 +42,18 @@ def pass_positions(yard: Yard, cut: TrackedCut) -> None:
                 )
             )
             if cut.position == TRACK:
-                estimate.enter_bowl(*bowl_change_nkn(yard, cut.track))
+                estimate.enter_bowl(*bowl_change_nkn(yard, cut))
                 cut.bowl_resistance = estimate.resistance_nkn, estimate.resistance_sd_nkn
             else:
                 yard.replan(f"cut {cut.id} has left the {position.kind} position")
         cut.position += 1
 
 
-def bowl_change_nkn(yard: Yard, track: str) -> tuple[float, float]:
+def bowl_change_nkn(yard: Yard, cut: TrackedCut) -> tuple[float, float]:
     """How a cut's resistance seems to change past the track retarder, and the sd of that."""
-    grade = yard.calibrator.grade_permille[track]
-    return -grade.value, math.sqrt(yard.settings.assumed.bowl_drift_sd_nkn**2 + grade.variance)
+    grade = yard.calibrator.grade_permille[cut.track]
+    drift_nkn = yard.settings.assumed.bowl_drift_sd_nkn * cut.body.evening_out
+    return -grade.value, math.sqrt(drift_nkn**2 + grade.variance)
 
 
 def learn_grade(yard: Yard, cut: TrackedCut) -> None:
