@@ -78,9 +78,20 @@ class Calibrator:
         self.delay_s = load(_DELAY, hump.retarders, known.delay_s)
         self.grade_permille = load(_GRADE, hump.routes, known.grade_permille)
         self.offset_m = load(_OFFSET, hump.wheels, known.offset_m)
+        self.health: dict[str, float] = {}
+        """For retarders that are suddenly weak: the share left. It is not learnt, nor saved."""
         self._numbers = {retarder: n for n, retarder in enumerate(hump.retarders)}
         for retarder in hump.retarders:
             self._apply(retarder)
+
+    def present_strength(self, retarder: str) -> float:
+        return max(self.strength[retarder].value * self.health.get(retarder, 1.0), 0.05)
+
+    def set_health(self, retarder: str, share: float) -> None:
+        self.health[retarder] = share
+        if share == 1:
+            del self.health[retarder]
+        self._apply(retarder)
 
     def learn_retarder(self, retarder: str, lesson: Lesson) -> None:
         assumed = self._assumed
@@ -121,7 +132,7 @@ class Calibrator:
 
     def _apply(self, retarder: str) -> None:
         record = self._actuators[self._numbers[retarder]]
-        record["strength"] = max(self.strength[retarder].value, 0.05)
+        record["strength"] = self.present_strength(retarder)
         record["delay_s"] = self.delay_s[retarder].value
 
     def calibration(self) -> Calibration:

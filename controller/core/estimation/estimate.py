@@ -1,6 +1,7 @@
 """One rolling cut's position, speed and resistance, each with its uncertainty."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -53,11 +54,14 @@ class Estimate:
         self._world = world
         self.belief = np.zeros(1, BELIEF)
         self._mean, self._covariance = self.belief["mean"][0], self.belief["covariance"][0]
+        self._owners = self.belief["owner"][0]
         variances = self.belief["prior_variance"][0]
         variances[slots.FIRST_TURN :] = world.assumed.turn_loss_cv**2
         variances[slots.FIRST_FRICTION :] = world.assumed.friction_cv**2
         variances[slots.FIRST_DELAY :] = world.assumed.delay_jitter_sd_s**2
         self.t_s, self.x_m, self.speed_mps, self.x_sd_m = fix[:4]
+        self.corrected_mps = 0.0
+        """The sum of what readings have added to the speed. Whoever watches it resets it."""
         self._mean[X], self._mean[V] = fix.x_m, fix.speed_mps
         self._covariance[X, X], self._covariance[V, V] = fix.x_sd_m**2, fix.speed_sd_mps**2
         self.belief["t_s"] = self.belief["last_fix_s"] = fix.t_s
@@ -94,6 +98,25 @@ class Estimate:
         self._covariance[W, :] = self._covariance[:, W] = 0.0
         self._mean[W], self._covariance[W, W] = resistance_nkn, sd_nkn**2
 
+    def doubt_motion(self, x_sd_m: float, speed_sd_mps: float) -> None:
+        self._covariance[X, X] += x_sd_m**2
+        self._covariance[V, V] += speed_sd_mps**2
+
+    def doubt_friction(self, sd: float) -> None:
+        """From now on the friction may be far from normal, in the present retarder too."""
+        variances = self.belief["prior_variance"][0]
+        for slot in range(slots.FIRST_FRICTION, slots.FIRST_DELAY):
+            variances[slot] = sd**2
+            if self._owners[slot]:
+                self._covariance[slot, slot] += sd**2
+
+    def frictions(self, retarder: int) -> Iterator[tuple[int, float, float]]:
+        """For the last wagons in the retarder with this number: which, the friction, its sd."""
+        first, first_owner = slots.friction_slot(retarder, 0), slots.owner_at(retarder, 0)
+        for slot in (first, first + 1):
+            if (wagon := int(self._owners[slot]) - first_owner) >= 0:
+                yield wagon, float(self._mean[slot]), math.sqrt(abs(self._covariance[slot, slot]))
+
     def enter_bowl(self, change_nkn: float, change_sd_nkn: float) -> None:
         self._mean[W] += change_nkn
         self._covariance[W, W] += change_sd_nkn**2
@@ -111,9 +134,11 @@ class Estimate:
     def see_position(self, t_s: float, x_m: float, sd_m: float, free: bool) -> tuple[float, float]:
         """Gives the innovation and its expected sd. `free`: no retarder has hold of the cut."""
         self.advance(t_s)
+        before_mps = self.speed_mps
         self.x_m, self.speed_mps, self.x_sd_m, innovation_m, expected_m = correct_position(
             self.belief, t_s, x_m, sd_m, free
         )
+        self.corrected_mps += self.speed_mps - before_mps
         return innovation_m, expected_m
 
     def see_axle(self, t_s: float, x_m: float, free: bool) -> tuple[float, float]:
@@ -131,10 +156,12 @@ class Estimate:
         errors = self._world.errors
         t_s -= errors.radar_delay_s
         self.advance(t_s)
+        before_mps = self.speed_mps
         self.x_m, self.speed_mps, acceleration_mps2, innovation_mps, fits = correct_speed(
             self.belief, t_s, speed_mps, sd_mps, trusted
         )
         if fits and trusted:
+            self.corrected_mps += self.speed_mps - before_mps
             errors.learn_radar(innovation_mps, acceleration_mps2, sd_mps)
         return innovation_mps, fits
 

@@ -77,7 +77,7 @@ class PlanningDesk:
 
 
 def build_request(yard: Yard, cuts: list[TrackedCut], number: int) -> PlanRequest:
-    rooms_m, strengths = room_m(yard, cuts), yard.calibrator.strength
+    rooms_m, strengths = room_m(yard, cuts), yard.calibrator.present_strength
     states = []
     for n, cut in enumerate(cuts):
         body, estimate = cut.body, cut.estimate
@@ -97,9 +97,7 @@ def build_request(yard: Yard, cuts: list[TrackedCut], number: int) -> PlanReques
                 resistance_nkn=known.resistance_nkn,
                 resistance_sd_nkn=known.resistance_sd_nkn,
                 strengths=tuple(
-                    max(grip * fmean([strengths[r.id].value for r in p.retarders]), 0.05)
-                    if p
-                    else 1.0
+                    max(grip * fmean([strengths(r.id) for r in p.retarders]), 0.05) if p else 1.0
                     for p in cut.course.positions
                 ),
                 planned=tuple(map(_as_it_stands, cut.duties)),
