@@ -110,6 +110,10 @@ class Rig:
         """For whoever carries out a fault that the rig only times."""
         self._faults.fired.setdefault(fault, self.now_s)
 
+    def mend(self) -> None:
+        """Ends every fault that has fired and still lasts."""
+        self._faults.mend()
+
     def inventory(self) -> Inventory:
         return self._yard.inventory()
 

@@ -34,6 +34,11 @@ class Injector:
     def active(self, kind: str) -> list[Fault]:
         return [m.fault for m in self.pending if m.fault.kind == kind and _in_force(m)]
 
+    def mend(self) -> None:
+        for mishap in self.pending:
+            if mishap.lasts and mishap.fault in self.fired:
+                mishap.ends_s = self._agenda.now_s
+
     def call_off_those_to_come(self) -> None:
         self.pending = {m: steps for m, steps in self.pending.items() if m.ends_s is not None}
 
