@@ -35,6 +35,18 @@ class RedirectCut(_Order, frozen=True):
     track: str
 
 
+class RemoveCut(_Order, frozen=True):
+    """Strikes off a cut that is not there: it was missing, set out, or lifted off the rails."""
+
+    cut: str
+
+
+class ReturnToService(_Order, frozen=True):
+    """A switch or a retarder has been put right, and is trusted again."""
+
+    device: str
+
+
 class OverrideTarget(_Order, frozen=True):
     retarder: str
     exit_mps: float | None
@@ -56,6 +68,8 @@ Order = (
     | BlockTrack
     | FreeTrack
     | RedirectCut
+    | RemoveCut
+    | ReturnToService
     | OverrideTarget
     | Acknowledge
     | Shutdown

@@ -53,7 +53,7 @@ def _retarder(yard: Yard, name: str, cut: TrackedCut | None) -> RetarderView:
         stage=yard.stages[name],
         cut=cut.id if cut else None,
         target_mps=braking.exit_mps if braking else yard.overrides.get(name),
-        strength=yard.calibrator.strength[name].value,
+        strength=yard.calibrator.present_strength(name),
     )
 
 

@@ -1,5 +1,6 @@
 """The controller's picture of the yard. Every part of the core reads and writes this one."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 from typing import Literal
@@ -14,7 +15,7 @@ from controller.core.estimation.estimate import Surroundings
 from controller.core.estimation.wind import Wind
 from controller.core.motion.actuator import make_actuators, top_stage
 from controller.core.motion.course import build_courses
-from controller.core.notices import Notice
+from controller.core.notices import CutCorrected, ListedCut, Notice
 from controller.core.supervision.alarms import Alarms
 from controller.core.supervision.modes import Modes
 from controller.core.tracking.cut import TrackedCut
@@ -23,6 +24,8 @@ from controller.core.tracking.tracks import TrackState
 from controller.core.tracking.train import PushedTrain
 
 _NEAR_CUTS = 3
+_BESIDE_M = 1.0
+_LATE_EVENT_S = 0.25
 
 
 class Yard:
@@ -34,6 +37,8 @@ class Yard:
         self.now_s = 0.0
         self.link_up = False
         self.linked_s = 0.0
+        self.braking_unknown = False
+        """The retarders have lately not followed our commands."""
         self.notices: list[Notice] = []
         self.alarms = Alarms(self.notify, lambda: self.now_s)
         self.modes = Modes(self.alarms)
@@ -50,6 +55,8 @@ class Yard:
         self.switches = {name: SwitchState(switch) for name, switch in hump.switches.items()}
         self.tracks = {name: TrackState(route) for name, route in hump.routes.items()}
         self.stages = dict.fromkeys(hump.retarders, 0)
+        self.stuck: dict[str, int] = {}
+        """Retarders that do not open, with the stage at which they brake."""
         self.overrides: dict[str, float] = {}
         """The operator's exit speeds, by retarder."""
         self.push_setting: float | Literal["auto"] = (
@@ -61,6 +68,10 @@ class Yard:
         self.replan_reason: str | None = None
         self.routes_changed = True
         """Something has happened that may let a switch throw."""
+        self.review_due = False
+        """Something has happened that may change where a cut should go."""
+        wheels = next(iter(hump.routes.values())).wheels
+        self.wheels_up_to_scale = sum(w.at_m < hump.sensors.scale_m + _BESIDE_M for w in wheels)
         self._unit_types = {
             kind: {r.type: n for n, r in enumerate(hump.retarders.values()) if r.position == kind}
             for kind in ("master", "group", "track")
@@ -71,6 +82,25 @@ class Yard:
 
     def replan(self, reason: str) -> None:
         self.replan_reason = self.replan_reason or reason
+
+    def reconsider(self, reason: str) -> None:
+        """Routes and plans must all be looked at again."""
+        self.review_due = self.routes_changed = True
+        self.replan(reason)
+
+    def forget(self, cut: str, reason: str) -> None:
+        """No cut goes by this name any more: it is part of another, or it is gone."""
+        self.clear_alarms_of(cut)
+        self.notify(CutCorrected(self.now_s, ListedCut(cut, "", (), 0.0), reason))
+
+    def clear_alarms_of(self, cut: str) -> None:
+        for kind in ("no_track", "stall", "will_stall", "long_wagon"):
+            self.alarms.clear(kind, cut)
+
+    @property
+    def heard_s(self) -> float:
+        """What has not been reported by now had not happened by then."""
+        return min(self.train.heard_s, self.now_s) - _LATE_EVENT_S
 
     def cuts_near(self, pushed: int | None = _NEAR_CUTS) -> list[TrackedCut]:
         """The cuts among the sensors and the first few on the train, in order."""
@@ -102,9 +132,14 @@ class Yard:
     @property
     def push_ceiling_mps(self) -> float | None:
         """None while the push speed is fixed."""
-        if self.push_setting == "auto":
-            return self.hump.push_speed_mps.max
-        return self.push_setting if self.modes.mode == "degraded" else None
+        limits, setting = self.hump.push_speed_mps, self.push_setting
+        if self.modes.mode != "degraded":
+            return limits.max if setting == "auto" else None
+        # Neither the table nor a forecast in a gale is good enough for a fast push.
+        wary = ("planner", "") in self.alarms.active or ("head_wind", "") in self.alarms.active
+        return min(
+            limits.normal if wary else limits.max, math.inf if setting == "auto" else setting
+        )
 
     @property
     def push_target_mps(self) -> float:

@@ -3,6 +3,7 @@
 from config.hump import POSITION_KINDS
 from controller.core.motion.course import TRACK
 from controller.core.planning.table import table_exits_mps
+from controller.core.regulation.targets import coupling_limit_mps
 from controller.core.safety.gate import Gate
 from controller.core.tracking.cut import TrackedCut
 from controller.core.yard import Yard
@@ -37,7 +38,7 @@ class FallbackLoader:
         for index, (kind, duty) in enumerate(zip(POSITION_KINDS, cut.duties, strict=True)):
             if index == TRACK:
                 # It may end in another track, where its own aim would be too fast.
-                exit_mps = yard.hump.coupling_limit_mps
+                exit_mps = coupling_limit_mps(yard, cut, [])
             elif duty.braking:
                 exit_mps = duty.braking.exit_mps
             else:

@@ -43,13 +43,13 @@ class Pusher:
                 left_m = -front_m - _SHORT_OF_CREST_M - 2 * yard.train.sd_m
                 locomotive = yard.hump.locomotive
                 if left_m <= stopping_m(max(yard.train.speed_mps, limits.min), locomotive):
-                    yard.alarms.raise_("no_hump", banned[0])
+                    yard.alarms.raise_("no_hump", banned[0], f"cut {cut.id}")
                     return 0.0
                 speed_mps = limits.max
                 # Twice the distance, since the locomotive is late for each slower step too.
                 while speed_mps > limits.min and 2 * stopping_m(speed_mps, locomotive) > left_m:
                     speed_mps = max(round(speed_mps - _STEP_MPS, 3), limits.min)
-                return min(speed_mps, self._limit_mps)
+                return min(speed_mps, self._limit_mps or speed_mps)
             front_m -= cut.body.length_m
             if front_m < -_LOOK_AHEAD_M:
                 break

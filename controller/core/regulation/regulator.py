@@ -41,7 +41,9 @@ class Regulator:
             if cut.position <= TRACK and now_s >= self._asleep.get(cut, 0.0) and self._is_due(cut):
                 self._brake(cut, wanted)
         for name, stage in wanted.items():
-            if stage:
+            if name in self._yard.stuck:
+                stage = 0
+            elif stage:
                 stage = min(stage, self._top_for_others(self._yard.hump.retarders[name]))
             if stage != self._yard.stages[name]:
                 self._command(name, stage)
@@ -126,7 +128,8 @@ class Regulator:
         yard = self._yard
         for allowed in range(stage, -1, -1):
             if self._gate.submit(SetStage(name, allowed)):
-                note_command(yard.actuators, self._numbers[name], allowed, yard.now_s)
+                if name not in yard.stuck:
+                    note_command(yard.actuators, self._numbers[name], allowed, yard.now_s)
                 yard.stages[name] = allowed
                 if allowed:
                     self._closed[name] = None

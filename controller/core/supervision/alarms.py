@@ -15,8 +15,7 @@ class Alarms:
     def __init__(self, notify: Callable[[Notice], None], now_s: Callable[[], float]) -> None:
         self._notify, self._now_s = notify, now_s
         self.active: dict[tuple[FaultKind, str], AlarmChanged] = {}
-        self.changed = False
-        """Set on any change; the mode machine resets it."""
+        self.changes = 0
 
     def raise_(self, kind: FaultKind, subject: str = "", detail: str = "") -> None:
         if (kind, subject) not in self.active:
@@ -44,15 +43,15 @@ class Alarms:
         else:
             self.clear(kind, subject)
 
-    def acknowledge(self, alarm_id: str) -> tuple[FaultKind, str] | None:
-        """Gives the alarm's kind and subject, or None if there is no such alarm."""
+    def acknowledge(self, alarm_id: str) -> bool:
+        """False if there is no such alarm."""
         for key, alarm in self.active.items():
             if alarm.id == alarm_id:
                 self.active[key] = self._announce(alarm, "acknowledged")
                 if not FAULTS[key[0]].standing:
                     self.clear(*key)
-                return key
-        return None
+                return True
+        return False
 
     def expire(self) -> None:
         """Incidents that needed no action leave the list by themselves, which bounds it."""
@@ -68,6 +67,6 @@ class Alarms:
         self, alarm: AlarmChanged, state: Literal["raised", "acknowledged", "cleared"]
     ) -> AlarmChanged:
         alarm = replace(alarm, t_s=self._now_s(), state=state)
-        self.changed = True
+        self.changes += 1
         self._notify(alarm)
         return alarm

@@ -14,13 +14,20 @@ from typing import Literal, NamedTuple
 Consequence = Literal["note", "degrade", "hold", "stop"]
 
 FaultKind = Literal[
-    "link_down", "field_fallback", "field_restarted", "stale_data", "loop_lag", "no_list",
-    "planner", "wheel_sensor", "stray_axle", "radar", "fullness_meter", "circuit_dropout",
-    "circuit_stuck", "switch_jam", "misroute", "catch_up", "stall", "stall_in_track",
-    "not_uncoupled", "split", "wrong_mass", "order_in_doubt", "train_parted", "no_hump",
-    "diverted", "no_track", "strength_drift", "delay_drift", "grade_drift", "offset_drift",
-    "broker", "journal",
+    "greasy_wheels", "greasy_beams", "weak_retarder", "retarder_stuck", "will_stall", "stall",
+    "stall_in_track", "catch_up", "head_wind",
+    "circuit_dropout", "long_wagon", "circuit_stuck", "switch_jam", "misroute", "diverted",
+    "track_full", "track_blocked", "no_track",
+    "train_parted", "not_uncoupled", "split", "wrong_mass", "order_in_doubt", "not_humped",
+    "no_hump", "careful", "no_list",
+    "wheel_sensor", "stray_axle", "radar", "fullness_meter",
+    "strength_drift", "delay_drift", "grade_drift", "offset_drift",
+    "link_noise", "link_down", "field_fallback", "field_restarted", "stale_data", "loop_lag",
+    "planner", "broker", "journal",
 ]  # fmt: skip
+
+OUT_OF_SERVICE: tuple[FaultKind, ...] = ("switch_jam", "retarder_stuck", "weak_retarder")
+"""Their subject is a device that the operator can return to service."""
 
 
 class Fault(NamedTuple):
@@ -30,7 +37,144 @@ class Fault(NamedTuple):
     advice: str
 
 
+_SHUNT = "Have it shunted after the train."
+
 FAULTS: dict[FaultKind, Fault] = {
+    # Braking and rolling
+    "greasy_wheels": Fault(
+        "stop", False, "Retarders get no grip on cut {subject}, as with greasy wheels",
+        "Warn whoever is near its track. Have the beams that it passed checked, then resume.",
+    ),
+    "greasy_beams": Fault(
+        "hold", True, "Several retarders on one route brake weakly, as with grease on the beams",
+        "Have them cleaned, and return them to service.",
+    ),
+    "weak_retarder": Fault(
+        "degrade", True, "Retarder {subject} brakes weakly",
+        "The others make up for it where they can. Have it checked, and return it to service.",
+    ),
+    "retarder_stuck": Fault(
+        "stop", True, "Retarder {subject} does not open",
+        "Have it freed and return it to service, or acknowledge and resume to hump round it.",
+    ),
+    "will_stall": Fault(
+        "hold", True, "Cut {subject} is too slow to clear the switches", "Call an engine."
+    ),
+    "stall": Fault(
+        "stop", True, "Cut {subject} has stopped among the switches",
+        "Have it pushed clear, or acknowledge and resume to hump round it. "
+        "If it is taken away, remove it.",
+    ),
+    "stall_in_track": Fault(
+        "note", False, "Cut {subject} has stopped before leaving its track retarder",
+        "Have the track closed up.",
+    ),
+    "catch_up": Fault(
+        "note", False, "Cut {subject} has run into the cut ahead, and they roll as one",
+        "Have both inspected.",
+    ),
+    "head_wind": Fault(
+        "degrade", True, "The weather station shows a strong head wind",
+        "The push is slowed. Hold the train if light wagons stop short.",
+    ),
+    # Switches and tracks
+    "circuit_dropout": Fault(
+        "note", False, "The track circuit of {subject} showed clear with an axle on it",
+        "The switch stayed locked. Have the rails cleaned.",
+    ),
+    "long_wagon": Fault(
+        "note", True, "Cut {subject} straddles the circuit of a switch that is due to throw",
+        "It stays locked until the axles are counted out. Do not throw it by hand.",
+    ),
+    "circuit_stuck": Fault(
+        "note", True, "The track circuit of {subject} stays occupied, so the switch is left alone",
+        "Look for an obstacle or a broken joint.",
+    ),
+    "switch_jam": Fault(
+        "note", True, "Switch {subject} has jammed, and one branch is lost",
+        "Have its blades cleared, and return it to service.",
+    ),
+    "misroute": Fault("note", False, "Cut {subject} has missed its route", _SHUNT),
+    "diverted": Fault("note", False, "Cut {subject} cannot have its own track", _SHUNT),
+    "track_full": Fault(
+        "note", True, "Track {subject} has no room for its next cut", "Have it closed up or pulled."
+    ),
+    "track_blocked": Fault(
+        "note", True, "Track {subject} is blocked, and its switch is lined away",
+        "Let cuts that are past that switch come to rest. Free the track when the work is done.",
+    ),
+    "no_track": Fault(
+        "hold", True, "No track can take cut {subject}", "Free a track, or have one cleared."
+    ),
+    # The train and its list
+    "train_parted": Fault(
+        "stop", False, "The wagons of train {subject} do not follow the locomotive",
+        "Have the train coupled again, or remove the cuts that are not there. Then resume.",
+    ),
+    "not_uncoupled": Fault(
+        "note", False, "Cut {subject} is still coupled to the cut ahead, and goes with it", _SHUNT
+    ),
+    "split": Fault("note", False, "Cut {subject} has split in two", "Have its couplers checked."),
+    "wrong_mass": Fault(
+        "note", False, "Wagon {subject} does not weigh what the list says, so the scale is trusted",
+        "Correct its papers.",
+    ),
+    "order_in_doubt": Fault(
+        "stop", False, "From cut {subject} on, the train does not match its list",
+        "Check the wagons against the corrected list before you resume.",
+    ),
+    "not_humped": Fault(
+        "note", False, "Train {subject} has gone, and some of its list never came over the crest",
+        "Find out where those wagons are.",
+    ),
+    "no_hump": Fault(
+        "stop", True, "Wagon {subject} must not be humped",
+        "Have its cut set out, remove that cut, and resume.",
+    ),
+    "careful": Fault(
+        "note", False, "Wagon {subject} needs care",
+        "It couples gently, as does the next cut onto it. Expect a gap on its track.",
+    ),
+    "no_list": Fault(
+        "hold", True, "Train {subject} has no hump list", "Give the controller its list."
+    ),
+    # Sensors
+    "wheel_sensor": Fault(
+        "note", True, "Wheel sensor {subject} miscounts", "Have it cleaned or replaced."
+    ),
+    "stray_axle": Fault(
+        "stop", False, "Wheel sensor {subject} saw an axle that belongs to no known cut",
+        "Look for a vehicle there, then resume.",
+    ),
+    "radar": Fault(
+        "note", True, "The radar of {subject} is not used; wheel sensors stand in",
+        "Have it checked and aligned.",
+    ),
+    "fullness_meter": Fault(
+        "note", True, "The fullness meter of track {subject} disagrees with the wagon count",
+        "The count is used. Have the meter checked.",
+    ),
+    # Slow changes, from the calibrator
+    "strength_drift": Fault(
+        "note", True, "Retarder {subject} has drifted in strength",
+        "It is allowed for. Have its beams and pressure checked.",
+    ),
+    "delay_drift": Fault(
+        "note", True, "Retarder {subject} has drifted in its timing",
+        "It is allowed for. Have its valves checked.",
+    ),
+    "grade_drift": Fault(
+        "note", True, "Track {subject} is off its grade", "It is allowed for. Have it surveyed."
+    ),
+    "offset_drift": Fault(
+        "note", True, "Wheel sensor {subject} is out of place",
+        "It is allowed for. Have its clamp checked.",
+    ),
+    # The link and the computer
+    "link_noise": Fault(
+        "note", True, "The link to the field damages frames, which are sent again",
+        "Check the cable, its screen and its connectors.",
+    ),
     "link_down": Fault(
         "stop", True, "The link to the field is down",
         "Check the cable and the I/O board. Resume when it is back.",
@@ -49,6 +193,10 @@ FAULTS: dict[FaultKind, Fault] = {
     "loop_lag": Fault(
         "note", True, "The control loop runs late", "Take other load off this computer."
     ),
+    "planner": Fault(
+        "degrade", True, "The planner gives no plan, so the last one or the table is used",
+        "The push is kept to the hump's normal speed. Check the policy and this computer's load.",
+    ),
     "broker": Fault(
         "note", True, "Telemetry does not reach the broker",
         "Control goes on. Check the broker and the network.",
@@ -56,96 +204,5 @@ FAULTS: dict[FaultKind, Fault] = {
     "journal": Fault(
         "note", True, "The journal cannot be written",
         "Control goes on, but a restart would lose what is missing. Free space on its disk.",
-    ),
-    "no_list": Fault(
-        "hold", True, "Train {subject} has no hump list", "Give the controller its list."
-    ),
-    "planner": Fault(
-        "note", True, "The planner gives no plan, so the last one or the table is used",
-        "Lower the push speed if it lasts.",
-    ),
-    "wheel_sensor": Fault(
-        "note", True, "Wheel sensor {subject} miscounts", "Have it cleaned or replaced."
-    ),
-    "stray_axle": Fault(
-        "stop", False, "Wheel sensor {subject} saw an axle that belongs to no known cut",
-        "Look for a vehicle there, then resume.",
-    ),
-    "radar": Fault(
-        "note", True, "The radar of {subject} is not used; wheel sensors stand in",
-        "Have it checked and aligned.",
-    ),
-    "fullness_meter": Fault(
-        "note", True, "The fullness meter of track {subject} disagrees with the wagon count",
-        "The count is used. Have the meter checked.",
-    ),
-    "circuit_dropout": Fault(
-        "note", False, "The track circuit of {subject} showed clear with a cut on the switch",
-        "The switch stayed locked. If it was no long wagon, have the rails cleaned.",
-    ),
-    "circuit_stuck": Fault(
-        "note", True, "The track circuit of {subject} stays occupied, so the switch is left alone",
-        "Look for an obstacle or a broken joint.",
-    ),
-    "switch_jam": Fault(
-        "note", True, "Switch {subject} jammed and is thrown back",
-        "Have its blades cleared, then acknowledge to put it back in service.",
-    ),
-    "misroute": Fault(
-        "note", False, "Cut {subject} has missed its route", "Have it shunted after the train."
-    ),
-    "catch_up": Fault(
-        "note", False, "Cut {subject} has run into the cut ahead, and they roll as one",
-        "Have both inspected.",
-    ),
-    "stall": Fault(
-        "stop", True, "Cut {subject} has stopped among the switches",
-        "Have it pushed clear, or acknowledge and resume to hump to the tracks that are left.",
-    ),
-    "stall_in_track": Fault(
-        "note", False, "Cut {subject} has stopped before leaving its track retarder",
-        "Have the track closed up.",
-    ),
-    "not_uncoupled": Fault(
-        "note", False, "Cut {subject} is still coupled to the cut ahead, and goes with it",
-        "Have it shunted after the train.",
-    ),
-    "split": Fault("note", False, "Cut {subject} has split in two", "Have its couplers checked."),
-    "wrong_mass": Fault(
-        "note", False, "Wagon {subject} does not weigh what the list says, so the scale is trusted",
-        "Correct its papers.",
-    ),
-    "order_in_doubt": Fault(
-        "stop", False, "From cut {subject} on, the train does not match its list",
-        "Check the wagons against the list before you resume.",
-    ),
-    "train_parted": Fault(
-        "stop", False, "The wagons of train {subject} do not follow the locomotive",
-        "Have the train checked and coupled again, then resume.",
-    ),
-    "no_hump": Fault(
-        "stop", True, "Wagon {subject} must not be humped",
-        "Have a locomotive set it out, and hump the rest from a new list.",
-    ),
-    "diverted": Fault(
-        "note", False, "Cut {subject} cannot have its own track", "Have it shunted after the train."
-    ),
-    "no_track": Fault(
-        "hold", True, "No track can take cut {subject}", "Free a track, or redirect the cut."
-    ),
-    "strength_drift": Fault(
-        "note", True, "Retarder {subject} has drifted in strength",
-        "It is allowed for. Have its beams and pressure checked.",
-    ),
-    "delay_drift": Fault(
-        "note", True, "Retarder {subject} has drifted in its timing",
-        "It is allowed for. Have its valves checked.",
-    ),
-    "grade_drift": Fault(
-        "note", True, "Track {subject} is off its grade", "It is allowed for. Have it surveyed."
-    ),
-    "offset_drift": Fault(
-        "note", True, "Wheel sensor {subject} is out of place",
-        "It is allowed for. Have its clamp checked.",
     ),
 }  # fmt: skip

@@ -21,6 +21,7 @@ class Modes:
         self.mode: Mode = "ready"
         self.reason = ""
         self.operator_holds = self.shutting_down = False
+        self._facts: object = None
         self._stopped_for: str | None = None
 
     @property
@@ -29,9 +30,18 @@ class Modes:
 
     def update(self, has_train: bool) -> bool:
         """Gives whether the mode has changed."""
-        before = self.mode, self.reason
+        facts = (
+            self._alarms.changes,
+            has_train,
+            self.operator_holds,
+            self.shutting_down,
+            self._stopped_for,
+        )
+        if facts == self._facts:
+            return False
+        is_first, before, self._facts = self._facts is None, self.mode, facts
         self.mode, self.reason = self._decide(has_train)
-        return self.mode != before[0] or not before[1]
+        return is_first or self.mode != before
 
     def resume(self) -> None:
         self.operator_holds, self._stopped_for = False, None

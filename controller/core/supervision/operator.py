@@ -9,22 +9,27 @@ from controller.core.orders import (
     Order,
     OverrideTarget,
     RedirectCut,
+    RemoveCut,
     Resume,
+    ReturnToService,
     SetPushSpeed,
     Shutdown,
 )
 from controller.core.supervision.faults import FAULTS
+from controller.core.tracking.brakes import Brakes
 from controller.core.yard import Yard
 
 
-def obey(yard: Yard, order: Order) -> None:
-    refusal = _carry_out(yard, order)
+def obey(yard: Yard, brakes: Brakes, order: Order) -> None:
+    if isinstance(order, ReturnToService):
+        refusal = _return_to_service(yard, brakes, order.device)
+    else:
+        refusal = _carry_out(yard, order)
     yard.notify(
         OrderAnswered(yard.now_s, order.id, type(order).__name__, not refusal, refusal or "")
     )
     if not refusal:
-        yard.routes_changed = True
-        yard.replan("the operator gave an order")
+        yard.reconsider("the operator gave an order")
 
 
 def _carry_out(yard: Yard, order: Order) -> str | None:
@@ -41,12 +46,16 @@ def _carry_out(yard: Yard, order: Order) -> str | None:
             if order.track not in yard.tracks:
                 return f"There is no track {order.track!r}."
             yard.tracks[order.track].blocked = isinstance(order, BlockTrack)
+            yard.alarms.set("track_blocked", order.track, isinstance(order, BlockTrack))
         case RedirectCut():
             return _redirect(yard, order)
+        case RemoveCut():
+            return _remove(yard, order.cut)
         case OverrideTarget():
             return _override(yard, order)
         case Acknowledge():
-            return _acknowledge(yard, order)
+            if not yard.alarms.acknowledge(order.alarm):
+                return f"There is no alarm {order.alarm!r}."
     return None
 
 
@@ -63,6 +72,7 @@ def _resume(yard: Yard) -> str | None:
         if alarm.state == "raised":
             yard.alarms.acknowledge(alarm.id)
     yard.modes.resume()
+    yard.train.couple()
     return None
 
 
@@ -100,12 +110,40 @@ def _override(yard: Yard, order: OverrideTarget) -> str | None:
     return None
 
 
-def _acknowledge(yard: Yard, order: Acknowledge) -> str | None:
-    key = yard.alarms.acknowledge(order.alarm)
-    if key is None:
-        return f"There is no alarm {order.alarm!r}."
-    kind, subject = key
-    if kind == "switch_jam" and yard.switches[subject].side:
-        yard.switches[subject].jammed = False
-        yard.alarms.clear(kind, subject)
+def _remove(yard: Yard, name: str) -> str | None:
+    train = yard.train
+    cut = next((cut for cut in yard.cuts_near(pushed=None) if cut.id == name), None)
+    if cut is None:
+        return f"Cut {name!r} is neither on the train nor among the switches."
+    if cut.estimate:
+        if not cut.stalled:
+            return f"Cut {name} still rolls."
+        yard.rolling.remove(cut)
+    elif yard.modes.may_push or (train.speed_mps and not train.loose):
+        return "The train must stand, and be held."
+    else:
+        index = train.cuts.index(cut)
+        train.cuts.remove(cut)
+        # The field side numbers the axles that it sees.
+        for behind in list(train.cuts)[index:]:
+            behind.first_axle -= sum(axle.seen < 0 for axle in cut.axles)
+        # The rest may have been closed up, or not. To think it nearer the crest is the safe side.
+        train.place(yard.now_s, train.head_m(yard.now_s), train.sd_m + cut.body.length_m / 3)
+    for wagon in cut.wagons:
+        train.struck_off.add(wagon.listed.number)
+        yard.alarms.clear("no_hump", wagon.listed.number)
+    yard.forget(cut.id, "the operator has removed it")
+    return None
+
+
+def _return_to_service(yard: Yard, brakes: Brakes, device: str) -> str | None:
+    if device in yard.hump.retarders:
+        brakes.mend(device)
+    elif (state := yard.switches.get(device)) is None:
+        return f"There is no switch or retarder {device!r}."
+    elif state.side is None:
+        return f"The blades of {device} lie to neither side."
+    else:
+        state.jammed, state.tries = False, 0
+        yard.alarms.clear("switch_jam", device)
     return None

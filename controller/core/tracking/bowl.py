@@ -26,8 +26,12 @@ class Bowl:
         yard, track = self._yard, self._yard.tracks[report.track]
         if report.cause == "standing" and (track.numbers or yard.bound_for(track.id)):
             return  # Repeated after a lost link. Our own picture also has the gaps.
-        for cut in list(track.coasting):
-            self._arrive(cut, track, track.rear_m, None)
+        for cut in yard.bound_for(track.id):
+            if cut in track.coasting or (
+                cut.has_stalled and cut.route.legs[cut.switches_passed] == track.id
+            ):
+                self._arrive(cut, track, track.rear_m, None)
+        yard.alarms.clear("track_full", track.id)
         track.restock(report.t_s, report.wagons, report.length_m, report.mass_t)
         yard.routes_changed = True
 
@@ -115,7 +119,7 @@ class Bowl:
         learn_grade(yard, cut)
         (track.coasting if cut in track.coasting else yard.rolling).remove(cut)
         track.receive(yard.now_s, cut, front_m, closing_mps, yard.wind.air)
-        yard.alarms.clear("stall", cut.id)
+        yard.clear_alarms_of(cut.id)
         yard.routes_changed = True
 
     def _report(self, cut: TrackedCut, closing_mps: float | None, gap_m: float) -> None:

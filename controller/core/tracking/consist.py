@@ -1,198 +1,182 @@
-"""Reads what is really coupled to what, when a cut's axles do not come as the list says.
+"""Finds what really rolls over the crest, when the axles do not come as the list says.
 
-The first two wheel sensors time each axle over a few metres, which gives its speed, and so the
-distance to the axle before it. That needs no model of the cut. The distances within a wagon tell
-its type, and the distance between two wagons whether they are coupled.
+This part minds only the hardware of the train: where it is coupled, what type each wagon is, and
+whether it still follows the locomotive. `Roster` then works out which wagons these are.
 """
 
-from itertools import pairwise
-
-from config.train import Wagon
-from controller.core.estimation.estimate import Fix
-from controller.core.motion.body import Load
-from controller.core.notices import CutCorrected, ListedCut
-from controller.core.tracking.crest import relocate
+from controller.core.tracking import crest
 from controller.core.tracking.cut import Axle, TrackedCut, TrackedWagon
-from controller.core.tracking.lists import listed_load, make_cut
-from controller.core.tracking.scale import resembles, wagon_after, weigh
+from controller.core.tracking.lists import make_cut
+from controller.core.tracking.roster import Roster, announce, expect_unlisted, free_name, retype
+from controller.core.tracking.tape import Tape
 from controller.core.yard import Yard
 
-_MAX_BASE_M = 8.0
-_COUPLED_M = 1.5
-_TOLERANCE_M, _TOLERANCE = 0.3, 0.04
-_FIX_SD_M, _FIX_SD_MPS = 0.05, 0.3
+_OVERDUE_M = 1.0
+_LAG_M = 2.0
+_GIVE_UP_M = 60.0
+"""So far is a train pushed whose place is not known, before it is taken to have parted."""
+_ODD_NKN = 4.0
+_TAIL_S = 60.0
 
 
 class ConsistReader:
     def __init__(self, yard: Yard) -> None:
         self._yard = yard
-        first, self._second = next(iter(yard.hump.routes.values())).wheels[:2]
-        self._base_m = self._second.at_m - first.at_m
+        self.tape = Tape(yard.hump, yard.catalogue)
+        self._roster = Roster(yard, self.tape)
         self._strange: tuple[TrackedWagon, list[Axle]] | None = None
         """A wagon that is not of its listed type, with the axles read so far."""
+        kinds = yard.catalogue.types.values()
+        self._most_axles = max(len(kind.axles_m) for kind in kinds)
+        self._longest_m = max(kind.length_m for kind in kinds)
 
-    def read(self, cut: TrackedCut, n: int) -> bool:
-        """After axle `n` has passed the second sensor. Gives whether the cut was started afresh."""
+    def read(self, cut: TrackedCut, n: int, expected: bool) -> bool:
+        """After axle `n` has passed the second sensor. Gives whether that has been dealt with."""
         axle = cut.axles[n]
-        if not 0 < self._base_m <= _MAX_BASE_M or self._speed_mps(axle) is None:
+        if axle.second is None or self.tape.speed_mps(axle) is None:
             return False
         if self._strange:
             self._strange[1].append(axle)
             return self._identify()
-        wagon = int(cut.body.axles["wagon"][n])
-        span = cut.axles_of(wagon)
-        if n == span[0]:
-            return self._check_coupler(cut, wagon, n)
-        listed_m = cut.body.offsets_m[n] - cut.body.offsets_m[n - 1]
-        if not cut.in_doubt or self._fits(cut.axles[n - 1], axle, listed_m):
+        ahead = self._ahead_of(cut) if n == 0 else cut
+        if not (_is_odd(cut) or (ahead and _is_odd(ahead))):
             return False
-        self._strange = cut.wagons[wagon], cut.axles[span[0] : n + 1]
-        self._yard.alarms.raise_("order_in_doubt", cut.id, "a wagon is not of the listed type")
-        return self._identify()
-
-    def _check_coupler(self, cut: TrackedCut, wagon: int, n: int) -> bool:
-        cuts = self._yard.cuts_near()
-        ahead = cut if n else next(iter(cuts[: cuts.index(cut)][-1:]), None)
-        if ahead is None or not (cut.in_doubt or ahead.in_doubt):
+        index = cut.wagon_of(n)
+        first = cut.axles_of(index)[0]
+        if n == first:
+            if ahead and self._recouple(ahead, cut, n):
+                return True
+            if not self._yard.train.loose:
+                self._check_lag(cut, n, axle.second.t_s, _LAG_M)
+        elif self.tape.misfit(cut.axles[first : n + 1], cut.wagons[index].load.type) is None:
+            self._strange = cut.wagons[index], cut.axles[first : n + 1]
+            return self._identify()
+        if (expected and not self._yard.train.loose) or cut.is_established:
             return False
-        distance_m = self._distance_m(ahead.axles[n - 1], cut.axles[n])
-        if distance_m is None:
-            return False
-        if n:
-            coupled_m = cut.body.offsets_m[n] - cut.body.offsets_m[n - 1]
-        else:
-            coupled_m = ahead.body.tail_m - ahead.body.wheelbase_m + cut.body.nose_m
-        if (distance_m < coupled_m + _COUPLED_M) == bool(n):
-            return False
-        if n:
-            self._split(cut, wagon, n)
-        else:
-            self._join(ahead, cut)
+        crest.relocate(self._yard, self.tape, cut, n)
         return True
 
-    def _split(self, cut: TrackedCut, wagon: int, n: int) -> None:
+    def watch(self) -> None:
+        """Looks for the axle that should have come by now, and has the list checked."""
         yard = self._yard
-        suffix = chr(ord(cut.id[-1]) + 1) if cut.id[-1].isalpha() else "b"
-        name = cut.id.rstrip("abcdefghijklmnopqrstuvwxyz") + suffix
-        rear = make_cut(yard, name, cut.first_axle + n, cut.wagons[wagon:], cut.wagons[wagon].track)
+        if yard.train.in_question and not self._strange:
+            self._roster.reconcile()
+        cut = next((c for c in yard.cuts_near(pushed=1) if c.axles[-1].seen < 0), None)
+        if cut is None or self._strange:
+            return
+        n, t_s = cut.next_axle(0), yard.heard_s
+        starts_wagon = n == cut.axles_of(cut.wagon_of(n))[0]
+        if cut.estimate:
+            past_m = cut.estimate.x_at_m(t_s) - cut.body.offsets_m[n] - self.tape.second.at_m
+            if past_m < _OVERDUE_M + 4 * cut.estimate.x_sd_m:
+                return
+            if n == 0 or self.tape.was_pushed(cut.axles[n - 1]):
+                crest.take_back(yard, cut)
+                cut.in_doubt = cut.clings = True
+            elif starts_wagon:
+                self._split(cut, n)
+            return
+        self._check_lag(cut, n, t_s, _LAG_M if starts_wagon else self._longest_m)
+
+    def add_unlisted(self, t_s: float) -> bool:
+        """For an axle at the first sensor when the list is used up, but the train may not be."""
+        yard = self._yard
+        last = yard.rolling[-1] if yard.rolling else None
+        passed = last.axles[-1].first if last else None
+        if last is None or passed is None or yard.train.cuts or t_s - passed.t_s > _TAIL_S:
+            return False
+        cut = expect_unlisted(yard, last)
+        yard.train.place(t_s, self.tape.first.at_m + cut.body.nose_m)
+        return True
+
+    def _ahead_of(self, cut: TrackedCut) -> TrackedCut | None:
+        cuts = self._yard.cuts_near()
+        index = cuts.index(cut)
+        return cuts[index - 1] if index and cuts[index - 1].train == cut.train else None
+
+    def _check_lag(self, cut: TrackedCut, n: int, t_s: float, margin_m: float) -> None:
+        """No axle can be later than the train pushes it. This one is not past the sensors yet."""
+        yard, train = self._yard, self._yard.train
+        lag_m = crest.pushed_m(yard, cut, t_s) - cut.body.offsets_m[n] - self.tape.second.at_m
+        unsure = train.is_unplaced
+        if lag_m < (0.0 if unsure else margin_m + 4 * train.sd_m):
+            return
+        crest.take_back(yard, cut)
+        cut.in_doubt = cut.clings = True
+        train.fall_back(t_s, lag_m)
+        if not train.loose and (not unsure or train.overdue_m > _GIVE_UP_M):
+            yard.alarms.raise_("train_parted", str(train.number), f"cut {cut.id} is overdue")
+            train.loose, train.speed_mps = True, train.speed_mps / 2
+
+    def _recouple(self, ahead: TrackedCut, cut: TrackedCut, n: int) -> bool:
+        front, rear = ahead.wagons[cut.wagon_of(n) - 1], cut.wagons[cut.wagon_of(n)]
+        coupled = self.tape.coupled(
+            ahead.axles[n - 1], front.load.type, cut.axles[n], rear.load.type
+        )
+        if coupled is None or coupled == (ahead is cut):
+            return False
+        if coupled:
+            self._join(ahead, cut)
+        else:
+            crest.relocate(self._yard, self.tape, self._split(cut, n), 0)
+        return True
+
+    def _split(self, cut: TrackedCut, n: int) -> TrackedCut:
+        yard, index = self._yard, cut.wagon_of(n)
+        crest.take_back(yard, cut)
+        wagons, name = cut.wagons[index:], free_name(yard, cut.wagons[index].cut)
+        rear = make_cut(yard, name, cut.first_axle + n, wagons, wagons[0].track)
+        if wagons[0].track == cut.wagons[0].track:
+            rear.wanted_track = cut.wanted_track
         rear.axles, rear.in_doubt = cut.axles[n:], True
-        del cut.wagons[wagon:], cut.axles[n:]
+        del cut.wagons[index:], cut.axles[n:]
         cut.rebuild()
-        self._relocate(cut, n - 1)
-        yard.train.cuts.insert(cut in yard.train.cuts, rear)
-        self._relocate(rear, 0)
-        yard.alarms.raise_("split", cut.id)
-        self._announce("it has split", cut, rear)
+        cut.clings = False
+        yard.train.cuts.insert(yard.train.cuts.index(cut) + 1, rear)
+        crest.relocate(yard, self.tape, cut, n - 1)
+        announce(yard, "it has come apart", cut, rear)
+        return rear
 
     def _join(self, ahead: TrackedCut, cut: TrackedCut) -> None:
         yard, n = self._yard, len(ahead.axles)
-        (yard.rolling if cut.estimate else yard.train.cuts).remove(cut)
+        crest.take_back(yard, ahead)
+        reason = f"cut {cut.id} is coupled to cut {ahead.id}"
+        yard.train.cuts.remove(cut)
+        yard.forget(cut.id, reason)
         ahead.wagons += cut.wagons
         ahead.axles += cut.axles
         ahead.rebuild()
-        self._relocate(ahead, n)
-        yard.alarms.raise_("not_uncoupled", cut.id)
-        yard.notify(
-            CutCorrected(yard.now_s, ListedCut(cut.id, ahead.track, (), 0.0), "not uncoupled")
-        )
-        self._announce(f"cut {cut.id} is still coupled to it", ahead)
+        ahead.clings = False
+        crest.relocate(yard, self.tape, ahead, n)
+        announce(yard, reason, ahead)
 
     def _identify(self) -> bool:
+        """Until the wagon's type is known, its axles say nothing of where its cut is."""
         assert self._strange
         yard, (wagon, axles) = self._yard, self._strange
-        if len(axles) >= max(len(kind.axles_m) for kind in yard.catalogue.types.values()):
-            self._strange = None
-        misses = {
-            name: self._miss_m(axles, kind.axles_m)
-            for name, kind in yard.catalogue.types.items()
-            if len(kind.axles_m) == len(axles)
-        }
-        fitting = {name: miss_m for name, miss_m in misses.items() if miss_m is not None}
         cut = next((cut for cut in yard.cuts_near() if wagon in cut.wagons), None)
-        if not fitting or cut is None:
-            return False
-        self._strange = None
-        name = min(fitting, key=lambda name: fitting[name])
-        loads_t = [axle.load_t for axle in axles if axle.load_t]
-        mass_t = (
-            sum(loads_t) / len(loads_t) * len(axles)
-            if loads_t
-            else yard.catalogue.types[name].tare_t
+        misfits, types = self.tape.misfits(axles), yard.catalogue.types
+        may_fit = (
+            self.tape.misfit(axles, name) is not None
+            for name, kind in types.items()
+            if len(kind.axles_m) > len(axles)
         )
-        self._replace(cut, wagon, Load(name, mass_t, 0.0, 0.0), axles[-1])
+        if cut and not misfits and any(may_fit):
+            if not any(each.axles[-1] is axles[-1] for each in yard.cuts_near()):
+                return True
+            # Axles that the list has no room for would go to the next cut.
+            misfits = {max(types, key=lambda name: len(types[name].axles_m)): 0.0}
+        self._strange = None
+        yard.train.in_question = True
+        if cut is None or not misfits:
+            return False
+        crest.take_back(yard, cut)
+        retype(yard, cut, wagon, min(misfits, key=lambda name: misfits[name]))
+        crest.relocate(yard, self.tape, cut, cut.axles.index(axles[-1]))
         return True
 
-    def _replace(self, cut: TrackedCut, listed: TrackedWagon, seen: Load, last: Axle) -> None:
-        """The listed wagon is missing if this is the next on the list; otherwise this is extra."""
-        yard, index = self._yard, cut.wagons.index(listed)
-        cuts = yard.cuts_near(pushed=None)
-        cuts = cuts[cuts.index(cut) :]
-        axles = [axle for each in cuts for axle in each.axles]
-        following = wagon_after(yard, listed)
-        if following and resembles(yard, following, seen):
-            owner = next(each for each in cuts if following in each.wagons)
-            owner.wagons.remove(following)
-            cut.wagons[index] = following
-            if not owner.wagons:
-                cuts.remove(owner)
-                (yard.rolling if owner.estimate else yard.train.cuts).remove(owner)
-            reason = f"wagon {listed.listed.number} is missing"
-        else:
-            extra = Wagon(f"unlisted before {listed.listed.number}", seen.type, seen.mass_t)
-            cut.wagons.insert(
-                index, TrackedWagon(extra, cut.id, listed.track, listed_load(yard, extra))
-            )
-            reason = f"it has a {seen.type} that is not on the list"
-        first_axle = cut.first_axle
-        for each in cuts:
-            each.rebuild()
-            count = len(each.body.offsets_m)
-            each.axles, axles = axles[:count], axles[count:]
-            each.axles += [Axle() for _ in range(count - len(each.axles))]
-            each.first_axle, first_axle = first_axle, first_axle + count
-        if last.load_t:
-            weigh(yard, cut, index)
-        self._relocate(cut, cut.axles.index(last))
-        self._announce(reason, cut)
 
-    def _relocate(self, cut: TrackedCut, n: int) -> None:
-        axle = cut.axles[n]
-        x_m = self._second.at_m + cut.body.offsets_m[n]
-        fix = Fix(axle.second_s or 0.0, x_m, self._speed_mps(axle) or 0.0, _FIX_SD_M, _FIX_SD_MPS)
-        relocate(self._yard, cut, fix)
-
-    def _announce(self, reason: str, *cuts: TrackedCut) -> None:
-        for cut in cuts:
-            self._yard.notify(CutCorrected(self._yard.now_s, cut.listed(), reason))
-        self._yard.replan(f"cut {cuts[0].id} is not as listed")
-        self._yard.routes_changed = True
-
-    def _speed_mps(self, axle: Axle) -> float | None:
-        if axle.first_s is None or axle.second_s is None or axle.second_s <= axle.first_s:
-            return None
-        return self._base_m / (axle.second_s - axle.first_s)
-
-    def _distance_m(self, ahead: Axle, behind: Axle) -> float | None:
-        speeds = self._speed_mps(ahead), self._speed_mps(behind)
-        times = ahead.first_s, ahead.second_s, behind.first_s, behind.second_s
-        if None in speeds:
-            return None
-        a, b, c, d = (t_s or 0.0 for t_s in times)
-        return (c + d - a - b) / 2 * sum(speed or 0.0 for speed in speeds) / 2
-
-    def _fits(self, ahead: Axle, behind: Axle, listed_m: float) -> bool:
-        distance_m = self._distance_m(ahead, behind)
-        return (
-            distance_m is None or abs(distance_m - listed_m) < _TOLERANCE_M + _TOLERANCE * listed_m
-        )
-
-    def _miss_m(self, axles: list[Axle], places_m: tuple[float, ...]) -> float | None:
-        """How far a pattern of axles is from a type's, or None if it is not of that type."""
-        total_m = 0.0
-        for (ahead, behind), (from_m, to_m) in zip(
-            pairwise(axles), pairwise(places_m), strict=True
-        ):
-            if not self._fits(ahead, behind, to_m - from_m):
-                return None
-            total_m += abs((self._distance_m(ahead, behind) or to_m - from_m) - (to_m - from_m))
-        return total_m
+def _is_odd(cut: TrackedCut) -> bool:
+    """The filter may have explained a wrong make-up by a resistance that no wagon has."""
+    resistance_nkn = (cut.estimate or cut.body).resistance_nkn
+    return cut.in_doubt or abs(resistance_nkn - cut.body.resistance_nkn) > _ODD_NKN

@@ -9,6 +9,7 @@ from controller.core.tracking.cut import TrackedCut, TrackedWagon
 from controller.core.yard import Yard
 from drivers.events import TrainWaiting
 
+_WELL_KNOWN_SD_M = 0.9
 _OF_TARE = 0.9
 """Until it is weighed, a wagon may be this light whatever the list says."""
 
@@ -33,15 +34,22 @@ class Lists:
     def see_train(self, event: TrainWaiting) -> None:
         yard, pushed = self._yard, self._yard.train
         if event.number == pushed.number:
-            pushed.place(event.t_s, event.head_m)
+            # Near the crest it may speak of another head cut than ours, and sensors know better.
+            if pushed.cuts and pushed.cuts[0].axles[0].seen < 0 and pushed.sd_m > _WELL_KNOWN_SD_M:
+                pushed.place(event.t_s, event.head_m)
             return
         train = self._lists.pop(event.number, None)
         self._waiting = None if train else event
         yard.alarms.set("no_list", str(event.number), train is None)
         if train is None:
             return
+        if pushed.cuts:
+            yard.alarms.raise_("not_humped", str(pushed.number), f"from cut {pushed.cuts[0].id} on")
+        while pushed.cuts:
+            yard.forget(pushed.cuts.pop().id, "its train has gone")
         pushed.number, first_axle = event.number, 0
-        pushed.cuts.clear()
+        pushed.in_question = pushed.loose = False
+        pushed.struck_off.clear()
         for n, cut in enumerate(train.cuts, 1):
             name = cut_id(event.number, n)
             wagons = [TrackedWagon(w, name, cut.track, listed_load(yard, w)) for w in cut.wagons]
@@ -52,8 +60,7 @@ class Lists:
         yard.wind.expect_change()
         cuts = tuple(cut.listed() for cut in pushed.cuts)
         yard.notify(TrainStarted(yard.now_s, event.number, train.name, cuts))
-        yard.replan(f"train {event.number} is at the hump")
-        yard.routes_changed = True
+        yard.reconsider(f"train {event.number} is at the hump")
 
 
 def make_cut(

@@ -5,14 +5,16 @@ import math
 from config.hump import POSITION_KINDS
 from controller.core.estimation.estimate import Fix
 from controller.core.motion.course import TRACK
-from controller.core.notices import CutCorrected, ListedCut, PositionLeft
-from controller.core.tracking import crest
+from controller.core.notices import CutCorrected, PositionLeft
 from controller.core.tracking.cut import TrackedCut
 from controller.core.yard import Yard
 
 _PAST_M = 0.05
 _OVERDUE_M = 3.0
+_MAX_DOUBT_M = 30.0
 _STALLED_S = 3.0
+_IMMOVABLE_NKN = 100.0
+_WALKING_MPS = 1.0
 
 
 def pass_positions(yard: Yard, cut: TrackedCut) -> None:
@@ -20,8 +22,9 @@ def pass_positions(yard: Yard, cut: TrackedCut) -> None:
     estimate, retarders = cut.motion, cut.route.retarders
     rear_m = estimate.x_m - cut.body.wheelbase_m - _PAST_M
     while cut.retarders_left < len(retarders) and rear_m > retarders[cut.retarders_left].end_m:
-        lesson = estimate.lesson(cut.retarders_left)
-        yard.calibrator.learn_retarder(retarders[cut.retarders_left].id, lesson)
+        name, lesson = retarders[cut.retarders_left].id, estimate.lesson(cut.retarders_left)
+        if cut.teaches and name not in yard.calibrator.health and name not in yard.stuck:
+            yard.calibrator.learn_retarder(name, lesson)
         cut.retarders_left += 1
     while cut.position <= TRACK:
         position, duty = cut.course.positions[cut.position], cut.duties[cut.position]
@@ -66,20 +69,34 @@ def learn_grade(yard: Yard, cut: TrackedCut) -> None:
 
 def check_overdue(yard: Yard, cut: TrackedCut) -> None:
     """One silent sensor may be dead. After two, the cut has not come that far."""
-    x_m, speed_mps = yard.whereabouts(cut)
-    wheels, seen = cut.route.wheels, cut.axles[0].seen
-    if seen + 2 >= len(wheels) or x_m < wheels[seen + 2].at_m + _OVERDUE_M + 4 * yard.x_sd_m(cut):
-        return
-    short_of_m = wheels[seen + 1].at_m
-    if seen < 0:
-        crest.put_back(yard, cut, yard.now_s, -cut.body.length_m, 10.0)
-        yard.alarms.raise_("train_parted", str(cut.train))
-    elif cut.estimate:
-        span_m = short_of_m - wheels[seen].at_m
-        cut.locate(Fix(yard.now_s, short_of_m - span_m / 2, 0.0, span_m / 3, speed_mps / 2))
-        # Whatever stopped it must keep it at rest in the model too.
-        cut.motion.assume_resistance(100.0, 50.0)
-        cut.in_doubt = True
+    wheels, seen, estimate = cut.route.wheels, cut.axles[0].seen, cut.motion
+    if 0 <= seen < len(wheels) - 2:
+        due_m = wheels[seen + 2].at_m + _OVERDUE_M + min(4 * estimate.x_sd_m, _MAX_DOUBT_M)
+        if estimate.x_at_m(yard.heard_s) > due_m:
+            lose(yard, cut, f"it has not come to {wheels[seen + 1].id}")
+
+
+def lose(yard: Yard, cut: TrackedCut, detail: str) -> None:
+    """Puts a cut at rest between where its axles were last seen and the next sensors."""
+    wheels, offsets_m = cut.route.wheels, cut.body.offsets_m
+    places = [(axle.seen, offset_m) for axle, offset_m in zip(cut.axles, offsets_m, strict=True)]
+    from_m = max((wheels[n].at_m + m for n, m in places if n >= 0), default=0.0)
+    to_m = min((wheels[n + 1].at_m + m for n, m in places if n + 1 < len(wheels)), default=from_m)
+    span_m = max(to_m - from_m, 0.0)
+    cut.locate(Fix(yard.now_s, from_m + span_m / 2, 0.0, span_m / 4 + 0.1, 0.1))
+    # Whatever stopped it must keep it at rest in the model too.
+    cut.motion.assume_resistance(_IMMOVABLE_NKN, 1.0)
+    cut.lost = cut.in_doubt = True
+    _set_stalled(yard, cut, True, detail)
+
+
+def revive(cut: TrackedCut, t_s: float, x_m: float, speed_mps: float | None) -> None:
+    """Starts afresh with a cut that is not where it was thought to be, or not standing."""
+    known = cut.body if cut.lost else cut.motion
+    resistance_nkn = min(max(known.resistance_nkn, 0.0), _IMMOVABLE_NKN / 4)
+    cut.locate(Fix(t_s, x_m, speed_mps or _WALKING_MPS, 0.1, 0.3 if speed_mps else 2.0))
+    cut.motion.assume_resistance(resistance_nkn, resistance_nkn / 2 + 2.0)
+    cut.lost, cut.teaches, cut.in_doubt = False, False, True
 
 
 def check_stall(yard: Yard, cut: TrackedCut) -> None:
@@ -87,16 +104,26 @@ def check_stall(yard: Yard, cut: TrackedCut) -> None:
         cut.resting_since_s = None
     elif cut.resting_since_s is None:
         cut.resting_since_s = yard.now_s
-    stalled = cut.resting_since_s is not None and yard.now_s - cut.resting_since_s > _STALLED_S
-    if stalled != cut.stalled:
-        cut.stalled = stalled
-        yard.alarms.set("stall", cut.id, stalled and not is_clear_of_switches(yard, cut))
-        yard.replan(f"cut {cut.id} has {'stopped' if stalled else 'moved on'}")
-        yard.routes_changed = True
+    resting = cut.resting_since_s is not None and yard.now_s - cut.resting_since_s > _STALLED_S
+    if (resting or cut.lost) != cut.stalled:
+        _set_stalled(
+            yard, cut, not cut.stalled, f"its front is {cut.motion.x_m:.0f} m past the crest"
+        )
+    if cut.has_stalled and is_clear_of_switches(yard, cut):
+        yard.alarms.clear("stall", cut.id)
+
+
+def _set_stalled(yard: Yard, cut: TrackedCut, stalled: bool, detail: str) -> None:
+    """The alarm stays until the cut is clear, as an engine may move it by fits and starts."""
+    cut.stalled, cut.has_stalled = stalled, True
+    if stalled and not is_clear_of_switches(yard, cut):
+        yard.alarms.raise_("stall", cut.id, detail)
+    yard.reconsider(f"cut {cut.id} has {'stopped' if stalled else 'moved on'}")
 
 
 def is_clear_of_switches(yard: Yard, cut: TrackedCut) -> bool:
-    return cut.motion.x_m - cut.body.tail_m > yard.hump.clearance_m(cut.route.switches[-1])
+    rear_m = cut.motion.x_m - cut.body.tail_m - 2 * cut.motion.x_sd_m
+    return rear_m > yard.hump.clearance_m(cut.route.switches[-1])
 
 
 def check_catch_ups(yard: Yard) -> None:
@@ -116,9 +143,11 @@ def check_catch_ups(yard: Yard) -> None:
 
 
 def _touch(leader: TrackedCut, follower: TrackedCut, at_m: float) -> bool:
+    if follower.axles[0].seen < 1:
+        return False  # The sensors at the crest will say whether they were ever apart.
     parting = leader.route.parting(follower.route)
     closing = follower.motion.speed_mps > leader.motion.speed_mps
-    return closing and (parting is None or at_m < parting.at_m)
+    return closing and not leader.lost and (parting is None or at_m < parting.at_m)
 
 
 def join(yard: Yard, leader: TrackedCut, follower: TrackedCut) -> None:
@@ -135,14 +164,14 @@ def join(yard: Yard, leader: TrackedCut, follower: TrackedCut) -> None:
     leader.rebuild()
     leader.locate(Fix(ahead.t_s, ahead.x_m, speed_mps, ahead.x_sd_m + 0.3, 0.1))
     leader.motion.assume_resistance(resistance_nkn, sd_nkn)
+    leader.teaches = False
     if follower.position > TRACK:
         leader.motion.enter_bowl(0.0, 0.0)
         return
     leader.position, leader.retarders_left = follower.position, follower.retarders_left
     leader.duties = follower.duties
-    yard.alarms.clear("stall", follower.id)
+    leader.drop_targets()
     reason = f"cut {follower.id} has run into cut {leader.id}"
-    yard.notify(CutCorrected(yard.now_s, ListedCut(follower.id, leader.track, (), 0.0), reason))
+    yard.forget(follower.id, reason)
     yard.notify(CutCorrected(yard.now_s, leader.listed(), reason))
-    yard.replan(reason)
-    yard.routes_changed = True
+    yard.reconsider(reason)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from config.hump import Retarder
 from controller.core.tracking.cut import TrackedCut
+from controller.core.tracking.progress import revive
 from controller.core.yard import Yard
 from drivers.events import RadarSpeed
 
@@ -12,6 +13,7 @@ _EDGE_M = 0.8
 _MISFITS_TO_DISTRUST = 8
 _FITS_TO_TRUST = 100
 _FROZEN_REPEATS = 3
+_MOVING_MPS = 0.3
 _SILENT_S = 1.0
 _NOISE_MEMORY = 0.005
 
@@ -40,9 +42,12 @@ class Radars:
         radar.repeats = radar.repeats + 1 if speed_mps == radar.speed_mps and speed_mps else 0
         radar.speed_mps, radar.heard_s = speed_mps, event.t_s
         cut = self._in_view(radar.retarder, event.t_s)
-        if cut is None or cut.estimate is None:
+        if cut is None or cut.estimate is None or cut.lost:
             return
         frozen = radar.repeats >= _FROZEN_REPEATS
+        if cut.estimate.speed_mps == 0:
+            self._see_standing(radar, cut, event, frozen)
+            return
         innovation_mps, fits = cut.estimate.see_speed(
             event.t_s,
             speed_mps,
@@ -51,6 +56,8 @@ class Radars:
         )
         if fits and not frozen:
             radar.misfits = 0
+            if not radar.on_probation:
+                cut.radar = event.retarder
             radar.variance += _NOISE_MEMORY * (max(innovation_mps**2, 1e-4) - radar.variance)
             if radar.on_probation:
                 radar.on_probation -= 1
@@ -58,20 +65,34 @@ class Radars:
         elif not fits:
             radar.misfits += 1
             if radar.misfits >= _MISFITS_TO_DISTRUST:
-                self._distrust(
-                    radar, "its reading is frozen" if frozen else "it shows another speed"
+                self.distrust(
+                    event.retarder, "its reading is frozen" if frozen else "it shows another speed"
                 )
+
+    def _see_standing(
+        self, radar: _Radar, cut: TrackedCut, event: RadarSpeed, frozen: bool
+    ) -> None:
+        moves = event.speed_mps > _MOVING_MPS and not (frozen or radar.on_probation)
+        radar.misfits = radar.misfits + 1 if moves else 0
+        if radar.misfits >= _MISFITS_TO_DISTRUST / 2:
+            radar.misfits = 0
+            revive(cut, event.t_s, cut.motion.x_m, event.speed_mps)
+            cut.motion.doubt_motion(1.0, 0.0)
 
     def watch(self) -> None:
         """A radar must speak while a cut is in its retarder."""
-        now_s = self._yard.now_s
+        now_s = self._yard.heard_s
         for cut in self._yard.rolling:
             if position := cut.position < 3 and cut.course.positions[cut.position]:
                 for retarder in position.retarders:
                     radar = self._radars[retarder.id]
                     inside = retarder.at_m < cut.motion.x_m < retarder.end_m
-                    if inside and now_s - radar.heard_s > _SILENT_S and not cut.in_doubt:
-                        self._distrust(radar, "it is silent")
+                    if (
+                        inside
+                        and now_s - max(radar.heard_s, self._yard.linked_s) > _SILENT_S
+                        and not cut.in_doubt
+                    ):
+                        self.distrust(retarder.id, "it is silent")
 
     def _in_view(self, retarder: Retarder, t_s: float) -> TrackedCut | None:
         """The foremost cut in its beam, or None where that is unsure."""
@@ -87,6 +108,6 @@ class Radars:
                     return cut if sure else None
         return None
 
-    def _distrust(self, radar: _Radar, detail: str) -> None:
-        radar.on_probation = _FITS_TO_TRUST
-        self._yard.alarms.raise_("radar", radar.retarder.id, detail)
+    def distrust(self, retarder: str, detail: str) -> None:
+        self._radars[retarder].on_probation = _FITS_TO_TRUST
+        self._yard.alarms.raise_("radar", retarder, detail)

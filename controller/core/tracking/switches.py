@@ -15,6 +15,12 @@ class SwitchState:
     """Where it lies or is going."""
     came_from: Side | None = None
     thrown_s: float = -math.inf
+    first_thrown_s: float = -math.inf
+    """Before any throw back."""
+    tries: int = 0
+    """Throws since the blades last arrived."""
+    lined: Side | None = None
+    """Where it must stay, to keep cuts out of a blocked track."""
     occupied: bool = False
     changed_s: float = 0.0
     """When the circuit last changed."""
@@ -35,3 +41,8 @@ class SwitchState:
     @property
     def in_service(self) -> bool:
         return not (self.jammed or self.stuck_occupied)
+
+    @property
+    def impassable(self) -> bool:
+        """It has jammed, and the first throw back has failed too."""
+        return self.side is None and self.tries > 2

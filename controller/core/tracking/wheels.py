@@ -6,22 +6,25 @@ not rolling as thought. One sensor alone is not believed about a cut that no oth
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from config.hump import WheelSensor
-from controller.core.estimation.estimate import Fix
 from controller.core.tracking import crest
 from controller.core.tracking.consist import ConsistReader
-from controller.core.tracking.cut import TrackedCut
+from controller.core.tracking.cut import Axle, Passage, TrackedCut
+from controller.core.tracking.fixes import FASTEST_MPS, Sighted, place
+from controller.core.tracking.radars import Radars
 from controller.core.yard import Yard
 from drivers.events import AxlePassed
 
 _GATE_M = 0.45
+_SURPRISE_M = 0.12
 _DOUBLE_M = 0.6
+_LONG_GONE_M = 15.0
 _PLAUSIBLE_M = 60.0
 _STRAY_LOCKS_S = 15.0
 _GOOD_AXLES_TO_CLEAR = 40
-_FIRST_FIX_SD_M = 0.2
 
 
 class _Match(NamedTuple):
@@ -34,9 +37,16 @@ class _Match(NamedTuple):
 
 
 class Wheels:
-    def __init__(self, yard: Yard) -> None:
-        self._yard = yard
-        self._reader = ConsistReader(yard)
+    def __init__(
+        self,
+        yard: Yard,
+        reader: ConsistReader,
+        radars: Radars,
+        misrouted: Callable[[TrackedCut, str, str], None],
+    ) -> None:
+        """`misrouted` is told of a cut that turns up on another leg than thought, and why."""
+        self._yard, self._reader, self._misrouted = yard, reader, misrouted
+        self._radars = radars
         self._last: dict[str, tuple[float, float]] = {}
         """By sensor: the time and speed of the last axle."""
         self._suspects: dict[str, int] = {}
@@ -50,19 +60,25 @@ class Wheels:
     def see(self, event: AxlePassed) -> None:
         yard, t_s = self._yard, event.t_s
         sensor = yard.hump.wheels[event.sensor]
+        if self._doubles(event):
+            self._suspect(sensor.id, "it counted an axle twice")
+            return
         at_m = sensor.at_m + yard.calibrator.offset_m[sensor.id].value
         crest.release_due(yard, t_s)
-        misses = []
+        misses: list[_Match] = []
         for cut in yard.cuts_near():
             number = cut.course.wheel_numbers.get(sensor.id)
             if number is None or cut.axles[-1].seen >= number:
                 continue
             axle = cut.next_axle(number)
             match = _Match(cut, number, axle, self._x_m(cut, t_s) - cut.body.offsets_m[axle] - at_m)
-            if abs(match.miss_m) < _GATE_M + 4 * yard.x_sd_m(cut) and not self._doubles(event):
+            fits = abs(match.miss_m) < _GATE_M + 4 * yard.x_sd_m(cut) and not cut.stalled
+            if fits and (not misses or self._may_skip_to(match, t_s)):
                 self._accept(match, sensor, t_s, at_m, expected=True)
                 return
             misses.append(match)
+            if cut.in_doubt and not cut.has_stalled and abs(match.miss_m) < _LONG_GONE_M:
+                break  # The count is all that is known of it, and the next cut cannot pass it.
         self._explain(event, sensor, at_m, misses)
 
     def _x_m(self, cut: TrackedCut, t_s: float) -> float:
@@ -73,43 +89,81 @@ class Wheels:
 
     def _doubles(self, event: AxlePassed) -> bool:
         last_s, speed_mps = self._last.get(event.sensor, (-math.inf, 1.0))
-        return (event.t_s - last_s) * max(speed_mps, 1.0) < _DOUBLE_M
+        return (event.t_s - last_s) * max(speed_mps, FASTEST_MPS / 2) < _DOUBLE_M
 
     def _explain(
         self, event: AxlePassed, sensor: WheelSensor, at_m: float, misses: list[_Match]
     ) -> None:
-        if self._doubles(event):
-            self._suspect(sensor.id, "it counted an axle twice")
-        elif later := self._later_axle(misses):
+        if later := self._later_axle(misses, event.t_s):
             for skipped in later.cut.axles[: later.axle]:
                 skipped.seen = max(skipped.seen, later.number)
             self._suspect(sensor.id, "it missed an axle")
             self._accept(later, sensor, event.t_s, at_m, expected=True)
-        elif self._stands_near(sensor):
-            return
-        elif plausible := [m for m in misses if abs(m.miss_m) < _PLAUSIBLE_M or m.cut.stalled]:
-            at_crest = sensor.leg == self._yard.hump.first_switch.id
-            match = plausible[0] if at_crest else min(plausible, key=lambda m: abs(m.miss_m))
+        elif self._has_gone_astray(sensor, event.t_s) or (
+            sensor is self._reader.tape.first
+            and not misses
+            and self._reader.add_unlisted(event.t_s)
+        ):
+            self.see(event)
+        elif match := self._next_in_order(misses):
             self._accept(match, sensor, event.t_s, at_m, expected=False)
         else:
             self._stray(sensor)
 
-    def _later_axle(self, misses: list[_Match]) -> _Match | None:
+    def _next_in_order(self, misses: list[_Match]) -> _Match | None:
+        """Passes over a cut whose last axles the sensor has missed, and one that may be gone."""
+        plausible = [m for m in misses if abs(m.miss_m) < _PLAUSIBLE_M or m.cut.has_stalled]
+        due = [
+            match
+            for match in plausible
+            if not (match.axle and match.miss_m > _LONG_GONE_M and not match.cut.in_doubt)
+        ]
+        near = [m for m in due if not m.cut.lost and abs(m.miss_m) < _LONG_GONE_M]
+        return next(iter(near if due and due[0].cut.lost and near else due or plausible), None)
+
+    def _has_gone_astray(self, sensor: WheelSensor, t_s: float) -> bool:
+        """A cut would be due here, had the switch that it last passed lain otherwise."""
+        for cut in self._yard.rolling:
+            wheels, seen = cut.route.wheels, cut.axles[0].seen
+            if sensor.id not in cut.course.wheel_numbers and 0 <= seen < len(wheels) - 1:
+                state = self._switches.get(wheels[seen].id)
+                beside = state and sensor.leg in (state.switch.left, state.switch.right)
+                miss_m = abs(self._x_m(cut, t_s) - sensor.at_m)
+                if state and beside and miss_m < _GATE_M + 4 * cut.motion.x_sd_m:
+                    cut.switches_passed = cut.route.switches.index(state.switch)
+                    self._misrouted(cut, sensor.leg, f"{state.switch.id} lay the other way")
+                    cut.switches_passed += 1
+                    return True
+        return False
+
+    def _later_axle(self, misses: list[_Match], t_s: float) -> _Match | None:
         for match in misses:
             cut, offsets_m = match.cut, match.cut.body.offsets_m
             for axle in range(match.axle + 1, 0 if cut.in_doubt else len(offsets_m)):
                 miss_m = match.miss_m + offsets_m[match.axle] - offsets_m[axle]
-                if abs(miss_m) < _GATE_M and cut.axles[axle].seen >= 0:
-                    return match._replace(axle=axle, miss_m=miss_m)
+                later = match._replace(axle=axle, miss_m=miss_m)
+                if abs(miss_m) < _GATE_M and self._may_skip_to(later, t_s):
+                    return later
         return None
 
-    def _stands_near(self, sensor: WheelSensor) -> bool:
-        """Wagons that stand this far up a track move whenever a cut joins them."""
-        track = self._yard.tracks.get(sensor.leg)
-        return track is not None and track.rear_m < sensor.at_m + _PLAUSIBLE_M
+    def _may_skip_to(self, match: _Match, t_s: float) -> bool:
+        """At the crest a wagon of another length also looks like a missed axle."""
+        axle, tape = match.cut.axles[match.axle], self._reader.tape
+        if match.number == 1 and tape.usable and axle.first:
+            run_m = self._yard.whereabouts(match.cut)[1] * (t_s - axle.first.t_s)
+            return 0.9 < run_m / tape.base_m < 1.35
+        return axle.seen >= 0
 
     def _stray(self, sensor: WheelSensor) -> None:
         yard = self._yard
+        for cut in yard.rolling:
+            past_m = cut.motion.x_m - sensor.at_m
+            if (
+                sensor.id in cut.course.wheel_numbers
+                and 0 < past_m < cut.body.length_m + _LONG_GONE_M
+            ):
+                self._suspect(sensor.id, "it counted an axle too many")
+                return
         if state := self._switches.get(sensor.id):
             state.locked_until_s = yard.now_s + _STRAY_LOCKS_S
         yard.alarms.raise_("stray_axle", sensor.id)
@@ -129,35 +183,33 @@ class Wheels:
             cut.in_doubt, axle.unexpected = True, not witnessed
             if not witnessed and number == 0:
                 return
-        elif axle.unexpected:
+        elif axle.unexpected and self._is_mistimed(cut, axle):
             self._overrule_first_sensor(cut, t_s)
-        elif number > 1 and n == len(cut.axles) - 1:
+        elif number > 1 and n == len(cut.axles) - 1 and not cut.has_stalled:
             cut.in_doubt = False
         axle.unexpected = False
-        if number == 1 and self._reader.read(cut, n):
+        if number == 1 and abs(match.miss_m) > _SURPRISE_M + 4 * yard.x_sd_m(cut):
+            cut.in_doubt = True
+        if number == 1 and self._reader.read(cut, n, expected):
             return
+        if number <= 1 and cut.in_doubt and cut.is_established:
+            return  # The wagons at its head know better than one that may not be as listed.
         x_m = at_m + cut.body.offsets_m[n]
-        if cut.estimate is None:
-            self._see_pushed(match, t_s, x_m, expected)
-            return
-        speed_mps = cut.estimate.speed_mps
-        free = cut.position > 2 or x_m < cut.course.entries_m[cut.position]
-        innovation_m, expected_m = cut.estimate.see_axle(t_s, x_m, free)
-        if expected and first_fix and cut.train == yard.train.number:
-            # It is early by as much time as the train was.
-            yard.train.correct(
-                innovation_m * yard.train.speed_mps / max(speed_mps, 0.5), _FIRST_FIX_SD_M
-            )
-        elif expected and n == 0 and x_m <= cut.route.bowl_m:  # Beyond, the grade would mislead.
-            yard.calibrator.learn_offset(sensor.id, innovation_m, expected_m)
+        seen = Sighted(sensor, t_s, x_m, match.miss_m, expected, n == 0, first_fix)
+        place(yard, self._radars, cut, seen)
+
+    def _is_mistimed(self, cut: TrackedCut, axle: Axle) -> bool:
+        """Its times at the first two sensors cannot be those of one axle."""
+        timed_mps, speed_mps = self._reader.tape.speed_mps(axle), self._yard.whereabouts(cut)[1]
+        return timed_mps is None or not 0.6 * speed_mps < timed_mps < 1.25 * speed_mps
 
     def _count(self, cut: TrackedCut, sensor: WheelSensor, number: int, n: int, t_s: float) -> None:
         yard = self._yard
         self._last[sensor.id] = t_s, (cut.estimate or yard.train).speed_mps
         if number == 0:
-            cut.axles[n].first_s = t_s
+            cut.axles[n].first = Passage(t_s, yard.train.pushed_m(t_s))
         elif number == 1:
-            cut.axles[n].second_s = t_s
+            cut.axles[n].second = Passage(t_s, yard.train.pushed_m(t_s))
         if state := self._switches.get(sensor.id):
             if sensor.id == state.out_sensor:
                 state.left_s = t_s
@@ -168,25 +220,18 @@ class Wheels:
                 del self._suspects[sensor.id]
                 yard.alarms.clear("wheel_sensor", sensor.id)
 
-    def _see_pushed(self, match: _Match, t_s: float, x_m: float, expected: bool) -> None:
-        yard, train, cut = self._yard, self._yard.train, match.cut
-        if expected:
-            train.correct(-match.miss_m, 0.02)
-        elif match.miss_m < 0 and cut is train.cuts[0]:
-            crest.release(yard, Fix(t_s, x_m, train.speed_mps + 1.0, 0.05, 1.0))
-        else:
-            crest.put_back(yard, cut, t_s, x_m, 0.3)
-
     def _overrule_first_sensor(self, cut: TrackedCut, t_s: float) -> None:
         """The second sensor sides with the estimate, so the first one has lost count."""
         first, x_m = cut.route.wheels[0], self._x_m(cut, t_s)
         for axle, offset_m in zip(cut.axles, cut.body.offsets_m, strict=True):
             if axle.seen <= 0:
                 axle.seen = 0 if x_m - offset_m > first.at_m else -1
-            axle.first_s, axle.unexpected = None, False
+            axle.first, axle.unexpected = None, False
         cut.in_doubt = False
         self._suspect(first.id, "it lost count")
 
     def _suspect(self, sensor: str, detail: str) -> None:
+        if self._yard.braking_unknown and self._yard.link_up:
+            return  # A field side that restarts loses axles at any sensor.
         self._suspects[sensor] = _GOOD_AXLES_TO_CLEAR
         self._yard.alarms.raise_("wheel_sensor", sensor, detail)

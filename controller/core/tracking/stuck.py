@@ -1,0 +1,103 @@
+"""Notices a retarder that does not open.
+
+No sensor reports the beams. But the filter must then keep taking speed off a cut inside, after the
+retarder was told to let go, and more than a late valve would explain.
+"""
+
+from bisect import bisect
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
+
+from config.hump import Retarder
+from controller.core.motion.actuator import note_command
+from controller.core.tracking.cut import TrackedCut
+from controller.core.yard import Yard
+
+_FADE = 0.9
+"""At each look."""
+_UNEXPLAINED_MPS = 0.16
+_LATE_VALVE_S = 0.3
+_LEAST_SHARE = 0.7
+"""Of the first stage's force. Friction alone never adds as much."""
+_TOUCH_M = 3.0
+
+
+@dataclass
+class _Evidence:
+    looked_s: float
+    lost_mps: float = 0.0
+    excused_mps: float = 0.0
+    fits: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """By retarder, for least squares: Σ exposure · speed lost, and Σ exposure²."""
+
+
+class StuckWatch:
+    def __init__(self, yard: Yard) -> None:
+        self._yard = yard
+        self._numbers = {name: n for n, name in enumerate(yard.hump.retarders)}
+        self._evidence: WeakKeyDictionary[TrackedCut, _Evidence] = WeakKeyDictionary()
+
+    def watch(self, cut: TrackedCut, under: list[Retarder]) -> None:
+        """`under`: the retarders between its first axle and its last."""
+        yard, estimate = self._yard, cut.motion
+        seen = self._evidence.get(cut) or self._evidence.setdefault(cut, _Evidence(yard.now_s))
+        span_s, seen.looked_s = min(yard.now_s - seen.looked_s, 0.5), yard.now_s
+        x_m = estimate.x_m - estimate.speed_mps * span_s
+        offsets_m, inertia_t = cut.body.offsets_m, cut.body.inertia_t
+        per_kn = {
+            r.id: (bisect(offsets_m, x_m - r.at_m) - bisect(offsets_m, x_m - r.end_m)) / inertia_t
+            for r in under
+        }
+        braking_mps2 = sum(per_kn[r.id] * r.type.force_kn(yard.stages[r.id]) for r in under)
+        seen.excused_mps = max(_FADE * seen.excused_mps, _LATE_VALVE_S * braking_mps2)
+        # At the higher stages the friction of each new wagon hides all else.
+        if not under or any(yard.stages[r.id] > 1 for r in under):
+            seen.lost_mps, seen.fits = 0.0, {}
+            return
+        seen.lost_mps = _FADE * seen.lost_mps - estimate.corrected_mps
+        for name, mps2_per_kn in per_kn.items():
+            (product, square), exposure = seen.fits.get(name, (0.0, 1e-12)), mps2_per_kn * span_s
+            seen.fits[name] = (
+                _FADE * product - exposure * estimate.corrected_mps,
+                _FADE * square + exposure**2,
+            )
+        if abs(seen.lost_mps) > _UNEXPLAINED_MPS + seen.excused_mps:
+            if not self._may_touch(cut):
+                self._judge(seen.fits)
+            seen.lost_mps, seen.fits = 0.0, {}
+
+    def set_stage(self, retarder: Retarder, stage: int) -> None:
+        """0: it opens again."""
+        yard, name = self._yard, retarder.id
+        if stage == yard.stuck.get(name, 0):
+            return
+        if stage:
+            yard.stuck[name] = stage
+        else:
+            del yard.stuck[name]
+        number = self._numbers[name]
+        note_command(yard.actuators, number, stage, yard.now_s - retarder.type.apply_s)
+        yard.actuators[number]["doubt_kn"] = retarder.type.force_kn(1) / 2 if stage else 0.0
+        yard.alarms.set("retarder_stuck", name, stage > 0, f"it brakes as at stage {stage}")
+        yard.reconsider(f"retarder {name} is stuck at stage {stage}")
+        for cut in yard.rolling:
+            cut.teaches &= retarder.leg not in cut.route.legs
+
+    def _judge(self, fits: dict[str, tuple[float, float]]) -> None:
+        yard, name = self._yard, max(fits, key=lambda name: fits[name][0] ** 2 / fits[name][1])
+        retarder, more_kn = yard.hump.retarders[name], fits[name][0] / fits[name][1]
+        kind = retarder.type
+        if (abs(more_kn) if name in yard.stuck else more_kn) > _LEAST_SHARE * kind.force_kn(1):
+            force_kn = kind.force_kn(yard.stuck.get(name, yard.stages[name])) + more_kn
+            stages = range(len(kind.axle_force_kn) + 1)
+            self.set_stage(retarder, min(stages, key=lambda n: abs(kind.force_kn(n) - force_kn)))
+
+    def _may_touch(self, cut: TrackedCut) -> bool:
+        """Running into other wagons slows a cut too."""
+        yard = self._yard
+        front_m = cut.motion.x_m + cut.body.nose_m + _TOUCH_M
+        if front_m > yard.tracks[cut.track].rear_m - 3 * yard.tracks[cut.track].rear_sd_m:
+            return True
+        ahead = [*yard.rolling[: yard.rolling.index(cut)], *yard.tracks[cut.track].coasting]
+        leg = cut.route.legs[cut.switches_passed]
+        return any(leg in c.route.legs and c.motion.x_m - c.body.tail_m < front_m for c in ahead)
