@@ -21,6 +21,7 @@ from controller.cli.report import report
 from controller.cli.rig import rig
 from controller.cli.roll import roll
 from controller.cli.run import run
+from controller.cli.scenario import scenario
 
 app = Commands(
     "A real-time controller for a railway hump yard. A prototype, not certified safety equipment."
@@ -35,6 +36,7 @@ app.command()(plan)
 app.command()(replay)
 app.command()(report)
 app.command()(campaign)
+app.command()(scenario)
 app.command()(roll)
 app.command()(check)
 app.command()(init)
