@@ -11,7 +11,7 @@ from controller.core.yard import Yard
 from drivers.events import CircuitChanged, ContactsChanged
 
 _STUCK_S = 3.0
-_CLOSE_S = 8.0
+_CLOSE_S = 5.0
 _NEAR_M = 3.0
 _DELAY_MEMORY = 0.05
 
