@@ -81,7 +81,10 @@ class Bench:
             self._scorer = Scorer(self.rig.referee, listener)
             self.observers.append(self._scorer)
         kinds = {fault.kind for fault in faults if self.provides(fault)}
-        self._sabotage = Sabotage(setup, self.rig, kinds)
+        # A successor knows of the trains to come only from the journal.
+        known = tuple(self._lists) if "controller_killed" in kinds else ()
+        self._lists = known or self._lists
+        self._sabotage = Sabotage(setup, self.rig, kinds, known)
 
     @property
     def score(self) -> Score | None:

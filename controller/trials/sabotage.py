@@ -5,7 +5,7 @@ import errno
 import os
 import socket
 import time
-from collections.abc import AsyncIterator, Collection
+from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
 from io import FileIO
 from pathlib import Path
@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from config.faults import Fault
+from config.train import Train
 from controller.core.inputs import Trouble
 from controller.core.planning.messages import Plan, PlanRequest
 from controller.journal.reader import JournalReader
@@ -44,8 +45,10 @@ class _Disk(FileIO):
 
 
 class Sabotage:
-    def __init__(self, setup: Setup, rig: Rig | None, kinds: Collection[str]) -> None:
-        self._setup, self._rig = setup, rig
+    def __init__(
+        self, setup: Setup, rig: Rig | None, kinds: Collection[str], trains: Sequence[Train]
+    ) -> None:
+        self._setup, self._rig, self._trains = setup, rig, trains
         self._plan = setup.planner().plan
         self._in_force: dict[str, list[Fault]] = {kind: [] for kind in _KINDS if kind in kinds}
         self._lockstep: LockstepPlanRunner | None = None
@@ -74,7 +77,9 @@ class Sabotage:
                 folder = Path(stack.enter_context(TemporaryDirectory()))
                 stack.callback(self._journal.close)
                 disk = self._new_disk(folder / "journal")
-                self._journal.enter_context(JournalWriter(disk, make_header(self._setup), loop))
+                self._journal.enter_context(
+                    JournalWriter(disk, make_header(self._setup, self._trains), loop)
+                )
                 stack.callback(lambda: setattr(self._disk, "full", False))
             if "broker_hangs" in self._in_force:
                 publishing = asyncio.create_task(self._publish_in_vain())

@@ -56,6 +56,13 @@ class ConsistReader:
         crest.relocate(self._yard, self.tape, cut, n)
         return True
 
+    def has_yet_to_place(self, cut: TrackedCut, n: int) -> bool:
+        """Where an axle is in its cut is not sure until its whole wagon has been measured."""
+        if self._strange and cut.axles[n] in self._strange[1]:
+            return True
+        last = cut.axles_of(cut.wagon_of(n))[-1] if cut.in_doubt else None
+        return last is not None and (cut.axles[n].seen <= 1 or cut.axles[last].seen < 1)
+
     def watch(self) -> None:
         """Looks for the axle that should have come by now, and has the list checked."""
         yard = self._yard
@@ -173,6 +180,7 @@ class ConsistReader:
         crest.take_back(yard, cut)
         retype(yard, cut, wagon, min(misfits, key=lambda name: misfits[name]))
         crest.relocate(yard, self.tape, cut, cut.axles.index(axles[-1]))
+        self._roster.reconcile()  # At once: the head of a long wagon is nearly at the first switch.
         return True
 
 

@@ -13,6 +13,8 @@ from config.train import Wagon
 # Minus the logarithm of a chance. An extra wagon could look like anything, which makes it dearer
 # than a missing one, whose successor must fit the list.
 _COUPLER, _MISSING, _WRONG_MASS, _EXTRA, _WRONG_TYPE = 6.0, 6.5, 8.0, 9.5, 10.0
+_MISSING_TOO = 2.5
+"""Each further one in a row, as a whole cut may have been left behind."""
 _MASS_CV = 0.025
 _MAX_MISSING_IN_A_ROW = 4
 _BEAM = 30.0
@@ -39,13 +41,15 @@ class Sighting(NamedTuple):
 def match(sightings: Sequence[Sighting], entries: Sequence[Entry]) -> list[int | None]:
     """For each sighting its entry, or None if it is not on the list."""
     stories: dict[int, tuple[float, list[int | None]]] = {0: (0.0, [])}  # by the next entry
-    for seen in sightings:
+    for count, seen in enumerate(sightings):
         longer: dict[int, tuple[float, list[int | None]]] = {}
         for due, (cost, story) in stories.items():
-            options: list[tuple[int, float, int | None]] = [(due, _EXTRA, None)]
+            # Of two that are alike, the second is taken for the extra one.
+            options: list[tuple[int, float, int | None]] = [(due, _EXTRA - 1e-3 * count, None)]
             for n in range(due, min(due + _MAX_MISSING_IN_A_ROW + 1, len(entries))):
                 ahead = entries[due - 1] if due else None
-                options.append((n + 1, (n - due) * _MISSING + _cost(seen, entries[n], ahead), n))
+                missing = _MISSING + (n - due - 1) * _MISSING_TOO if n > due else 0.0
+                options.append((n + 1, missing + _cost(seen, entries[n], ahead), n))
             for after, more, entry in options:
                 if after not in longer or cost + more < longer[after][0]:
                     longer[after] = cost + more, [*story, entry]

@@ -192,7 +192,7 @@ class Wheels:
             cut.in_doubt = True
         if number == 1 and self._reader.read(cut, n, expected):
             return
-        if number <= 1 and cut.in_doubt and cut.is_established:
+        if n and cut.is_established and self._reader.has_yet_to_place(cut, n):
             return  # The wagons at its head know better than one that may not be as listed.
         x_m = at_m + cut.body.offsets_m[n]
         seen = Sighted(sensor, t_s, x_m, match.miss_m, expected, n == 0, first_fix)
@@ -231,7 +231,7 @@ class Wheels:
         self._suspect(first.id, "it lost count")
 
     def _suspect(self, sensor: str, detail: str) -> None:
-        if self._yard.braking_unknown and self._yard.link_up:
+        if ("field_restarted", "") in self._yard.alarms.active:
             return  # A field side that restarts loses axles at any sensor.
         self._suspects[sensor] = _GOOD_AXLES_TO_CLEAR
         self._yard.alarms.raise_("wheel_sensor", sensor, detail)
