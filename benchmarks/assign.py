@@ -25,7 +25,7 @@ from sim_hw.traffic import random_trains
 _TABLE = Path(__file__).parent / "tuned" / "table-2.8.toml"
 _PAST_SEED, _PAST_TRAINS = 7, 100
 _FIRST_SEED = 100
-_ROUND_TRAINS = 10
+_ROUND_TRAINS = 5
 """Each round has a seed and a random mapping of its own."""
 
 
@@ -49,7 +49,7 @@ class _Figures(Figures):
         return [f"{tally.cuts:,}", interval, f"{predicted:.2f}", self.certain, tally.catch_ups]
 
 
-def assign(trains: int = 60) -> str:
+def assign(trains: int = 20) -> str:
     """Humps so many trains four times: under two mappings and two policies."""
     hump, catalogue, conditions = load_hump("hump32"), load_catalogue(), load_conditions("mild")
     # The tracks lend the destinations their names.

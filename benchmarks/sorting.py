@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from benchmarks.campaigns import Trial, count_and_rate, figures, summary, with_interval
+from benchmarks.campaigns import TRAINS, Trial, count_and_rate, figures, summary, with_interval
 from benchmarks.page import DOCS, table
+from config.settings import Coupling
 from controller.plotting import BLUE, GREY, ORANGE, plot_to
 
+_FEW = 20
+"""Trains for a trial that no target rests on."""
 MAIN = Trial(2.5, trains=340)
 _HEADLINE = {
     "2.5 m/s": MAIN,
     "`auto`": Trial("auto"),
-    "`auto`, throw-back reserve": Trial("auto", changes=(("throw_back_reserve", True),)),
+    "`auto`, throw-back reserve": Trial("auto", _FEW, changes=(("throw_back_reserve", True),)),
     "`auto`, `winter`": Trial("auto", conditions="winter"),
     "`auto`, `hump11`": Trial("auto", hump="hump11"),
     "2.5 m/s, `hump32-pistons`": Trial(2.5, hump="hump32-pistons"),
@@ -18,16 +21,15 @@ _HEADLINE = {
 _POLICIES = {
     "table": Trial(2.8, tuned="table-2.8"),
     "maxmin, neighbours": Trial(2.8, tuned="maxmin-adjacent-2.8"),
-    "guaranteed, neighbours": Trial(2.8, tuned="guaranteed-adjacent-2.8"),
-    "maxmin, all pairs": Trial(2.8, tuned="maxmin-all-2.8"),
-    "guaranteed, all pairs": Trial(2.8, tuned="guaranteed-all-2.8"),
-    "risk, neighbours": Trial(2.8, changes=(("planning.pairs", "adjacent"),)),
-    "risk, no replanning": Trial(2.8, changes=(("planning.replan", False),)),
-    "risk, no placement": Trial(2.8, changes=(("planning.place_braking", False),)),
+    "guaranteed, neighbours": Trial(2.8, _FEW, tuned="guaranteed-adjacent-2.8"),
+    "maxmin, all pairs": Trial(2.8, _FEW, tuned="maxmin-all-2.8"),
+    "guaranteed, all pairs": Trial(2.8, _FEW, tuned="guaranteed-all-2.8"),
+    "risk, neighbours": Trial(2.8, _FEW, changes=(("planning.pairs", "adjacent"),)),
+    "risk, no replanning": Trial(2.8, _FEW, changes=(("planning.replan", False),)),
+    "risk, no placement": Trial(2.8, _FEW, changes=(("planning.place_braking", False),)),
     "risk": Trial(2.8),
 }
-_SWEEP_TRAINS = 30
-_SAFE_CHANCES = {"risk": (0.6, 0.8, 0.9, 0.97), "table": (0.7, 0.85, 0.92, 0.97)}
+_SAFE_CHANCES = {"risk": (0.6, 0.8, 0.9, 0.98), "table": (0.7, 0.85, 0.96)}
 
 
 def headline() -> str:
@@ -89,7 +91,7 @@ def policies() -> str:
                 f"{s['cuts']:,}",
                 f"{s['mean_push_mps']:.2f}",
                 count_and_rate(trial, "misrouted_cuts"),
-                f"{s['predicted_misroutes']:.1f}",
+                f"{1e3 * s['predicted_misroutes'] / s['cuts']:.2f}",
                 s["catch_ups"],
                 s["side_collisions"],
                 s["overspeed_entries"],
@@ -116,7 +118,7 @@ def policies() -> str:
         "Cuts",
         "Mean push, m/s",
         "Misrouted",
-        "Predicted",
+        "Predicted per 1,000",
         "Catch-ups",
         "Side collisions",
         "Overspeed entries",
@@ -126,8 +128,11 @@ def policies() -> str:
 
 
 def _coupling_trial(policy: str, chance: float) -> Trial:
-    tuned = "table-2.5" if policy == "table" else None
-    return Trial(2.5, _SWEEP_TRAINS, tuned=tuned, changes=(("coupling.safe_chance", chance),))
+    changes = (("coupling.safe_chance", chance),)
+    if policy == "table":
+        trains = TRAINS if chance == max(_SAFE_CHANCES[policy]) else _FEW
+        return Trial(2.5, trains, tuned="table-2.5", changes=changes)
+    return MAIN if chance == Coupling().safe_chance else Trial(2.5, _FEW, changes=changes)
 
 
 def coupling() -> str:
@@ -162,9 +167,7 @@ def coupling() -> str:
         for policy, trials in curves.items()
         for chance, trial in trials.items()
     ]
-    share, gap_m = (
-        summary(curves["risk"][0.9])[key] for key in ("safe_coupling_share", "gap_m_per_wagon")
-    )
+    share, gap_m = (summary(MAIN)[key] for key in ("safe_coupling_share", "gap_m_per_wagon"))
     header = ("Policy", "`safe_chance`", "Cuts", "Safe couplings", "Gap, m per wagon")
     table_m = np.interp(share, *points["table"].T)
     return (
@@ -177,8 +180,8 @@ def coupling() -> str:
 def honesty() -> str:
     cases = (
         (
-            "misroutes, `risk` at 3.3 m/s",
-            Trial(3.3),
+            "misroutes, `risk` at 3.4 m/s",
+            Trial(3.4, 2 * _FEW),
             "misroutes",
             "misrouted_cuts",
         ),
