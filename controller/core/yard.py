@@ -100,7 +100,7 @@ class Yard:
     @property
     def heard_s(self) -> float:
         """What has not been reported by now had not happened by then."""
-        return min(self.train.heard_s, self.now_s) - _LATE_EVENT_S
+        return min(max(self.train.heard_s, self.linked_s), self.now_s) - _LATE_EVENT_S
 
     def cuts_near(self, pushed: int | None = _NEAR_CUTS) -> list[TrackedCut]:
         """The cuts among the sensors and the first few on the train, in order."""
