@@ -124,7 +124,7 @@ def policies() -> str:
         "Overspeed entries",
         "Exit error, m/s",
     )
-    return table(header, rows)
+    return f"{table(header, rows)}\n\n![Misroutes by policy](images/policies.png)"
 
 
 def _coupling_trial(policy: str, chance: float) -> Trial:
@@ -173,7 +173,8 @@ def coupling() -> str:
     return (
         f"{table(header, rows)}\n\n"
         f"At a safe share of {share:.3f}, `risk` leaves {gap_m:.1f} m a wagon and `table`, "
-        f"interpolated, {table_m:.1f} m: a ratio of {gap_m / table_m:.2f}."
+        f"interpolated, {table_m:.1f} m: a ratio of {gap_m / table_m:.2f}.\n\n"
+        "![Gaps against the share of safe couplings](images/coupling.png)"
     )
 
 

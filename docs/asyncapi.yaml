@@ -1440,6 +1440,97 @@ channels:
           - id
           - unix_ms
           additionalProperties: false
+  command_remove_cut:
+    address: hump/{hump}/command/remove_cut/{sender}
+    description: 'Strikes off a cut that is not there: missing, set out, or lifted
+      off the rails.'
+    parameters:
+      hump:
+        description: The hump's name.
+      sender:
+        description: Any name for who sends it.
+    messages:
+      command_remove_cut:
+        payload:
+          type: object
+          properties:
+            cut:
+              type: string
+              maxLength: 200
+              minLength: 1
+            id:
+              type: string
+              maxLength: 200
+              minLength: 1
+              description: New for each command. It comes back in the answer.
+            unix_ms:
+              type: integer
+              minimum: 0
+              maximum: 9007199254740992
+              description: When it was sent. It must be within 10 s of the controller's
+                clock.
+            run:
+              anyOf:
+              - type: string
+                maxLength: 200
+                minLength: 1
+              - type: 'null'
+              default: null
+              description: If given, no other run will take it.
+            schema:
+              enum:
+              - 1
+              default: 1
+          required:
+          - cut
+          - id
+          - unix_ms
+          additionalProperties: false
+  command_return_to_service:
+    address: hump/{hump}/command/return_to_service/{sender}
+    description: Trusts a switch or a retarder again, after it has been put right.
+    parameters:
+      hump:
+        description: The hump's name.
+      sender:
+        description: Any name for who sends it.
+    messages:
+      command_return_to_service:
+        payload:
+          type: object
+          properties:
+            device:
+              type: string
+              maxLength: 200
+              minLength: 1
+            id:
+              type: string
+              maxLength: 200
+              minLength: 1
+              description: New for each command. It comes back in the answer.
+            unix_ms:
+              type: integer
+              minimum: 0
+              maximum: 9007199254740992
+              description: When it was sent. It must be within 10 s of the controller's
+                clock.
+            run:
+              anyOf:
+              - type: string
+                maxLength: 200
+                minLength: 1
+              - type: 'null'
+              default: null
+              description: If given, no other run will take it.
+            schema:
+              enum:
+              - 1
+              default: 1
+          required:
+          - device
+          - id
+          - unix_ms
+          additionalProperties: false
   command_inject_fault:
     address: hump/{hump}/command/inject_fault/{sender}
     description: Makes something go wrong in the simulated rig. The controller is
@@ -1782,6 +1873,22 @@ operations:
     action: receive
     channel:
       $ref: '#/channels/command_acknowledge'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
+  command_remove_cut:
+    action: receive
+    channel:
+      $ref: '#/channels/command_remove_cut'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
+  command_return_to_service:
+    action: receive
+    channel:
+      $ref: '#/channels/command_return_to_service'
     bindings:
       mqtt:
         qos: 1

@@ -52,6 +52,8 @@ _WORDS = {
             name, None if speed.lower() == "off" else _speed_mps(speed)
         ),
     ),
+    "remove": _Word("CUT", "strike off a cut that is not there", orders.RemoveCut),
+    "mended": _Word("DEVICE", "return a switch or retarder to service", orders.ReturnToService),
     "ack": _Word("ALARM", "acknowledge an alarm by its id", orders.Acknowledge),
     "alarms": _Word("", "list the alarms and their ids"),
     "help": _Word("", "list the orders"),

@@ -82,6 +82,20 @@ class Acknowledge(Command, frozen=True):
     """Its `id`."""
 
 
+class RemoveCut(Command, frozen=True):
+    """Strikes off a cut that is not there: missing, set out, or lifted off the rails."""
+
+    KIND = "remove_cut"
+    cut: Text
+
+
+class ReturnToService(Command, frozen=True):
+    """Trusts a switch or a retarder again, after it has been put right."""
+
+    KIND = "return_to_service"
+    device: Text
+
+
 class InjectFault(Command, frozen=True):
     """Makes something go wrong in the simulated rig. The controller is not told."""
 
