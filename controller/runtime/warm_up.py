@@ -33,7 +33,10 @@ def warm_up(controller: Controller, planner: Planner) -> None:
     rolling = yard.rolling[0]
     rolling.motion.see_position(0.0, at_m, 0.1, True)
     rolling.motion.see_speed(0.0, 4.0, 0.1, True)
+    for axle in rolling.axles:  # Unseen, it would be taken to be still on the train.
+        axle.seen = sum(wheel.at_m < at_m for wheel in rolling.route.wheels) - 1
     rolling.motion.lesson(0)
+    list(rolling.motion.frictions(0))
     drag_mps2(rolling.body.drag_m2_per_t, yard.wind.air, 0.0)
     for now_s in (0.1, 0.2, 0.3):
         controller.step(now_s, ())
