@@ -30,7 +30,7 @@ PARTS: dict[str, Callable[[], str]] = {
     "storm": partial(_printed_by, "storm"),
     "quality": plan_quality,
     "speed": speed,
-    "link": partial(_printed_by, "link", "load", "noise", "latency"),
+    "link": partial(_printed_by, "link", "load", "noise", "latency", "--seeds", "2"),
     "telemetry": partial(_printed_by, "telemetry"),
 }
 
