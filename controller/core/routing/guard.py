@@ -5,6 +5,8 @@ It finds the cuts that will stall, and those that would hit a slower one's side 
 weakly for its plan, is braked here as hard as it needs, over the planner's head.
 """
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from config.hump import Switch, branch
@@ -18,6 +20,8 @@ from controller.core.yard import Yard
 
 _LUCK_SD = 2.0
 _PARTED_M = 6.0
+_CONFIRM_S = 1.5
+_ALL_CLEAR_M = 15.0
 _TURNS_NKN = 1.0
 _DECIDE_S = 3.0
 """Before a switch. The look ahead is short by then, and a throw is still possible."""
@@ -28,14 +32,22 @@ _LEAST_EXIT_MPS = 1.0
 class Guard:
     def __init__(self, yard: Yard) -> None:
         self._yard = yard
+        self._suspected_s: WeakKeyDictionary[TrackedCut, float] = WeakKeyDictionary()
 
     def foresee_stalls(self) -> None:
         yard = self._yard
         for cut in yard.rolling:
             was_known, rests_m = cut.rests_m is not None, self._rests_m(cut)
+            if rests_m is None:
+                self._suspected_s.pop(cut, None)
+            elif not (was_known or cut.stalled or yard.stuck):
+                # One odd sensor can spoil a cut's resistance for a moment.
+                since_s = self._suspected_s.setdefault(cut, yard.now_s)
+                rests_m = rests_m if yard.now_s >= since_s + _CONFIRM_S else None
             cut.rests_m = rests_m
             if was_known or rests_m is not None:
                 clear_m = yard.hump.clearance_m(cut.route.switches[-1])
+                clear_m += _ALL_CLEAR_M * (("will_stall", cut.id) in yard.alarms.active)
                 fouls = rests_m is not None and rests_m - cut.body.tail_m < clear_m
                 yard.alarms.set("will_stall", cut.id, fouls and not cut.has_stalled)
             if was_known != (rests_m is not None):

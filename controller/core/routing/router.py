@@ -81,7 +81,10 @@ class Router:
 
     def _watch_throw(self, state: SwitchState) -> None:
         yard, name = self._yard, state.switch.id
-        overdue = yard.now_s - state.thrown_s > yard.hump.turnout.throw_s + JAM_S
+        # After an outage the contacts must first have their say.
+        overdue = (
+            yard.now_s - max(state.thrown_s, yard.linked_s) > yard.hump.turnout.throw_s + JAM_S
+        )
         if state.side == state.target:
             del self._moving[name]
             state.tries, yard.routes_changed = 0, True

@@ -26,9 +26,7 @@ class ConsistReader:
         self._roster = Roster(yard, self.tape)
         self._strange: tuple[TrackedWagon, list[Axle]] | None = None
         """A wagon that is not of its listed type, with the axles read so far."""
-        kinds = yard.catalogue.types.values()
-        self._most_axles = max(len(kind.axles_m) for kind in kinds)
-        self._longest_m = max(kind.length_m for kind in kinds)
+        self._longest_m = max(kind.length_m for kind in yard.catalogue.types.values())
 
     def read(self, cut: TrackedCut, n: int, expected: bool) -> bool:
         """After axle `n` has passed the second sensor. Gives whether that has been dealt with."""

@@ -105,6 +105,8 @@ class Wheels:
             and self._reader.add_unlisted(event.t_s)
         ):
             self.see(event)
+        elif self._stands_near(sensor):
+            return
         elif match := self._next_in_order(misses):
             self._accept(match, sensor, event.t_s, at_m, expected=False)
         else:
@@ -153,6 +155,11 @@ class Wheels:
             run_m = self._yard.whereabouts(match.cut)[1] * (t_s - axle.first.t_s)
             return 0.9 < run_m / tape.base_m < 1.35
         return axle.seen >= 0
+
+    def _stands_near(self, sensor: WheelSensor) -> bool:
+        """Wagons that stand this far up a track move whenever a cut joins them."""
+        track = self._yard.tracks.get(sensor.leg)
+        return track is not None and track.rear_m < sensor.at_m + _PLAUSIBLE_M
 
     def _stray(self, sensor: WheelSensor) -> None:
         yard = self._yard
