@@ -47,7 +47,7 @@ class Retarder:
     leg: str
     at_m: float
 
-    @property
+    @cached_property
     def end_m(self) -> float:
         return self.at_m + self.type.length_m
 
@@ -59,11 +59,11 @@ class Position:
     kind: PositionKind
     retarders: tuple[Retarder, ...]
 
-    @property
+    @cached_property
     def at_m(self) -> float:
         return self.retarders[0].at_m
 
-    @property
+    @cached_property
     def end_m(self) -> float:
         return self.retarders[-1].end_m
 
@@ -106,7 +106,7 @@ class Route:
     def retarders(self) -> tuple[Retarder, ...]:
         return tuple(retarder for position in self.positions for retarder in position.retarders)
 
-    @property
+    @cached_property
     def bowl_m(self) -> float:
         """Where the track retarder ends, and the fullness meter counts from."""
         return self.positions[-1].end_m

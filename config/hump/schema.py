@@ -113,6 +113,10 @@ class RetarderType(Section):
         """The nominal force on each axle; stage 0 is open."""
         return self.axle_force_kn[stage - 1] if stage else 0.0
 
+    def least_load_t(self, stage: int) -> float:
+        """A lighter axle is lifted at this stage."""
+        return self.force_kn(stage) / self.lift_ratio / 9.81
+
 
 class PointRetarderType(Section):
     threshold_mps: Positive

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,16 +57,16 @@ class Body:
     evening_out: float
     """What is left in the cut of a spread that each wagon has by itself: 1 for a single."""
 
-    @property
+    @cached_property
     def wheelbase_m(self) -> float:
         return self.offsets_m[-1]
 
-    @property
+    @cached_property
     def tail_m(self) -> float:
         """From the leading axle to the rear coupler."""
         return self.length_m - self.nose_m
 
-    @property
+    @cached_property
     def gravity(self) -> float:
         return GRAVITY * self.mass_t / self.inertia_t
 

@@ -3,8 +3,6 @@
 A retarder serves the foremost cut that has yet to leave it. One that serves nobody is open.
 """
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from config.hump import Position, Retarder
@@ -30,21 +28,19 @@ class Regulator:
         self._task = np.zeros(1, TASK)
         self._chosen = np.zeros(64, np.int64)
         self._closed: dict[str, None] = {}
-        self._asleep: WeakKeyDictionary[TrackedCut, float] = WeakKeyDictionary()
-        """Until when a cut far from any position needs no look."""
         self.serving: dict[str, TrackedCut] = {}
 
     def regulate(self) -> None:
         now_s, wanted = self._yard.now_s, dict.fromkeys(self._closed, 0)
         self.serving = {}
         for cut in self._yard.rolling:
-            if cut.position <= TRACK and now_s >= self._asleep.get(cut, 0.0) and self._is_due(cut):
+            if cut.position <= TRACK and now_s >= cut.far_until_s and self._is_due(cut):
                 self._brake(cut, wanted)
         for name, stage in wanted.items():
             if name in self._yard.stuck:
                 stage = 0
             elif stage:
-                stage = min(stage, self._top_for_others(self._yard.hump.retarders[name]))
+                stage = self._spare_others(self._yard.hump.retarders[name], stage)
             if stage != self._yard.stages[name]:
                 self._command(name, stage)
 
@@ -60,9 +56,8 @@ class Regulator:
             position, duty = cut.course.positions[index], cut.duties[index]
             if position is None or (duty.settled and duty.entry_mps is not None):
                 continue
-            spare_s = (position.at_m - x_m) / max(speed_mps, 0.5) - position.retarders[
-                0
-            ].type.apply_s
+            apply_s = position.retarders[0].type.apply_s
+            spare_s = (position.at_m - x_m) / max(speed_mps, 0.5) - apply_s
             if spare_s < _LAST_PLAN_AHEAD_S and index < TRACK and not duty.last_plan_asked:
                 duty.last_plan_asked = True
                 aim(yard, cut)  # How fast it leaves the track retarder bears on this position.
@@ -70,7 +65,7 @@ class Regulator:
             if spare_s < _SETTLE_AHEAD_S and not duty.settled:
                 settle(yard, cut, index)
             if index == cut.position and spare_s > _LAST_PLAN_AHEAD_S:
-                self._asleep[cut] = yard.now_s + min((spare_s - _LAST_PLAN_AHEAD_S) / 2, 0.5)
+                cut.far_until_s = yard.now_s + min((spare_s - _LAST_PLAN_AHEAD_S) / 2, 0.5)
             if x_m >= position.at_m:
                 duty.entry_mps = speed_mps
             break
@@ -109,19 +104,22 @@ class Regulator:
                 owned |= 1 << row
         return owned
 
-    def _top_for_others(self, retarder: Retarder) -> int:
-        """The highest stage that lifts no wheel of another cut in or near the retarder."""
-        yard, lightest_t = self._yard, np.inf
+    def _spare_others(self, retarder: Retarder, stage: int) -> int:
+        """Lowers a stage until it lifts no wheel of another cut in or near the retarder."""
+        yard, served = self._yard, self.serving.get(retarder.id)
+        least_load_t = retarder.type.least_load_t(stage)
         for cut in yard.cuts_near(pushed=1):
-            if retarder.leg in cut.route.legs and cut is not self.serving.get(retarder.id):
+            lightest_t = cut.body.lightest_axle_t
+            if lightest_t < least_load_t and cut is not served and retarder.leg in cut.route.legs:
                 x_m, speed_mps = yard.whereabouts(cut)
                 doubt_m = LIFT_MARGIN_M + 4 * yard.x_sd_m(cut)
                 from_m = (
                     retarder.at_m - speed_mps * (retarder.type.release_s + LIFT_MARGIN_S) - doubt_m
                 )
                 if from_m < x_m < retarder.end_m + cut.body.wheelbase_m + doubt_m:
-                    lightest_t = min(lightest_t, cut.body.lightest_axle_t)
-        return top_stage(yard.actuators, self._numbers[retarder.id], lightest_t)
+                    top = top_stage(yard.actuators, self._numbers[retarder.id], lightest_t)
+                    stage = min(stage, top)
+        return stage
 
     def _command(self, name: str, stage: int) -> None:
         """Falls back stage by stage to what the gate allows."""

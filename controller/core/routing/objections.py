@@ -17,7 +17,6 @@ _OVERHANG = 0.5
 _SLOWEST_MPS = 3.0
 """Before the track position, no cut is braked below this to make it couple gently."""
 _BACK_BELOW_MPS = 0.3
-_GRAVITY_MPS2 = 9.81
 
 
 class Harm(IntEnum):
@@ -97,10 +96,7 @@ def _of_obstacles(
                 yield Objection(Harm.WRECK, f"is fouled by cut {other.id}")
     for retarder in route.retarders[cut.retarders_left :] if yard.stuck else ():
         if stage := yard.stuck.get(retarder.id):
-            kind = retarder.type
-            lifts = (
-                kind.force_kn(stage) > kind.lift_ratio * _GRAVITY_MPS2 * cut.body.lightest_axle_t
-            )
+            lifts = cut.body.lightest_axle_t < retarder.type.least_load_t(stage)
             harm = Harm.WRECK if lifts else Harm.COLLISION
             yield Objection(harm, f"lies behind retarder {retarder.id}, which does not open")
 

@@ -10,7 +10,6 @@ from controller.core.tracking.switches import SwitchState
 from controller.core.yard import Yard
 from drivers.commands import Command, LoadFallback, SetPush, SetStage, TakeControl, ThrowSwitch
 
-_GRAVITY_MPS2 = 9.81
 _MAX_ACCELERATION_MPS2 = 0.5
 _PAST_CIRCUIT_M = 1.0
 
@@ -48,7 +47,7 @@ class Gate:
         if retarder is None or not 0 <= command.stage <= len(retarder.type.axle_force_kn):
             return "there is no such retarder or stage"
         kind = retarder.type
-        least_load_t = kind.force_kn(command.stage) / kind.lift_ratio / _GRAVITY_MPS2
+        least_load_t = kind.least_load_t(command.stage)
         for cut in self._yard.cuts_near():
             if cut.body.lightest_axle_t < least_load_t and retarder.leg in cut.route.legs:
                 x_m, speed_mps = self._yard.whereabouts(cut)

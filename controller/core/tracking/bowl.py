@@ -60,10 +60,11 @@ class Bowl:
             track.see_rear(seen_m, sd_m)
 
     def _believes(self, track: TrackState, fits: bool) -> bool:
-        misfits = min(max(self._misfits[track.id] + (-1 if fits else 1), 0), _MISFITS_TO_DISTRUST)
-        if misfits != self._misfits[track.id] and misfits in (0, _MISFITS_TO_DISTRUST):
-            self._yard.alarms.set("fullness_meter", track.id, misfits > 0)
-        self._misfits[track.id] = misfits
+        misfits = self._misfits[track.id] + (-1 if fits else 1)
+        if 0 <= misfits <= _MISFITS_TO_DISTRUST:
+            self._misfits[track.id] = misfits
+            if misfits in (0, _MISFITS_TO_DISTRUST):
+                self._yard.alarms.set("fullness_meter", track.id, misfits > 0)
         return fits
 
     def take_in(self, cut: TrackedCut) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from config.hump import Route
 from config.train import Wagon
 from config.wagons import Catalogue
 from controller.core.estimation.estimate import Estimate, Fix, Surroundings
@@ -78,8 +77,8 @@ class TrackedCut:
     ) -> None:
         self.id, self.train, self.first_axle = name, train, first_axle
         self.wagons = list(wagons)
-        self.course = course
-        self.wanted_track = course.route.track
+        self.course, self.route, self.track = course, course.route, course.route.track
+        self.wanted_track = self.track
         """Where the list or the operator sends it. `track` is where it is really bound."""
         self._catalogue, self._world = catalogue, world
         self._profile: Profile | None = None
@@ -90,6 +89,8 @@ class TrackedCut:
         self.duties = (Duty(), Duty(), Duty())
         self.position = 0
         """The first braking position that it has not left; 3 in the bowl."""
+        self.far_until_s = 0.0
+        """Until then it is too far from a braking position to need a look."""
         self.switches_passed = self.retarders_left = 0
         self.in_doubt = False
         """Its axles do not come as they should."""
@@ -119,14 +120,6 @@ class TrackedCut:
         self.misroute_chance = 0.0
         self.bowl_resistance: tuple[float, float] | None = None
         """The resistance and its sd as it entered the bowl."""
-
-    @property
-    def route(self) -> Route:
-        return self.course.route
-
-    @property
-    def track(self) -> str:
-        return self.course.route.track
 
     @property
     def careful(self) -> bool:
@@ -169,7 +162,7 @@ class TrackedCut:
         self.grip = self.motion.grip = grip
 
     def follow(self, course: Course) -> None:
-        self.course = course
+        self.course, self.route, self.track = course, course.route, course.route.track
         self._reshape()
 
     def rebuild(self) -> None:
