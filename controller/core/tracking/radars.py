@@ -16,6 +16,9 @@ _FROZEN_REPEATS = 3
 _MOVING_MPS = 0.3
 _SILENT_S = 1.0
 _NOISE_MEMORY = 0.005
+_MAX_NOISE_FACTOR = 4.0
+"""Times the promised sd. Noise learnt without a limit would let any cut's speed pass."""
+_MAX_FITS_TO_TRUST = 1600
 
 
 @dataclass(slots=True)
@@ -28,6 +31,8 @@ class _Radar:
     misfits: int = 0
     on_probation: int = 0
     """How many more readings must fit before it is used again."""
+    fits_to_trust: int = _FITS_TO_TRUST
+    """It grows at each relapse: one that locks on the next cut is right while there is none."""
 
 
 class Radars:
@@ -35,6 +40,7 @@ class Radars:
         self._yard = yard
         variance = yard.settings.assumed.radar_sd_mps**2
         self._radars = {name: _Radar(r, variance) for name, r in yard.hump.retarders.items()}
+        self._max_variance = variance * _MAX_NOISE_FACTOR**2
         self._lead_m = yard.hump.sensors.radar_lead_m
 
     def see(self, event: RadarSpeed) -> None:
@@ -58,10 +64,14 @@ class Radars:
             radar.misfits = 0
             if not radar.on_probation:
                 cut.radar = event.retarder
-            radar.variance += _NOISE_MEMORY * (max(innovation_mps**2, 1e-4) - radar.variance)
-            if radar.on_probation:
+                radar.variance += _NOISE_MEMORY * (max(innovation_mps**2, 1e-4) - radar.variance)
+                if radar.variance > self._max_variance:
+                    radar.variance = self._max_variance
+            else:
                 radar.on_probation -= 1
-                self._yard.alarms.set("radar", event.retarder, radar.on_probation > 0)
+                if not radar.on_probation:
+                    radar.fits_to_trust = min(4 * radar.fits_to_trust, _MAX_FITS_TO_TRUST)
+                    self._yard.alarms.clear("radar", event.retarder)
         elif not fits:
             radar.misfits += 1
             if radar.misfits >= _MISFITS_TO_DISTRUST:
@@ -96,18 +106,21 @@ class Radars:
 
     def _in_view(self, retarder: Retarder, t_s: float) -> TrackedCut | None:
         """The foremost cut in its beam, or None where that is unsure."""
-        track = self._yard.tracks.get(retarder.leg)
-        if track and track.rear_m < retarder.end_m + 10 * _EDGE_M:
+        leg, end_m = retarder.leg, retarder.end_m
+        track = self._yard.tracks.get(leg)
+        if track and track.rear_m < end_m + 10 * _EDGE_M:
             return None
         for cut in self._yard.rolling:
-            if retarder.leg in cut.course.route.legs:
+            if leg in cut.route.legs:
                 x_m = cut.motion.x_at_m(t_s)
-                past_m = x_m - cut.body.offsets_m[-1] - retarder.end_m
+                past_m = x_m - cut.body.wheelbase_m - end_m
                 if past_m < _EDGE_M:
                     sure = past_m < -_EDGE_M and x_m > retarder.at_m - self._lead_m - _EDGE_M
                     return cut if sure else None
         return None
 
     def distrust(self, retarder: str, detail: str) -> None:
-        self._radars[retarder].on_probation = _FITS_TO_TRUST
+        radar = self._radars[retarder]
+        radar.on_probation = radar.fits_to_trust
+        radar.variance = self._yard.settings.assumed.radar_sd_mps**2
         self._yard.alarms.raise_("radar", retarder, detail)

@@ -1,11 +1,13 @@
 """Notices a retarder that does not open.
 
 No sensor reports the beams. But the filter must then keep taking speed off a cut inside, after the
-retarder was told to let go, and more than a late valve would explain.
+retarder was told to let go, and more than a late valve would explain. Readings that contradict each
+other move the speed both ways, so a loss counts only if no gain came before it or comes after.
 """
 
 from bisect import bisect
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from config.hump import Retarder
@@ -20,6 +22,14 @@ _LATE_VALVE_S = 0.3
 _LEAST_SHARE = 0.7
 """Of the first stage's force. Friction alone never adds as much."""
 _TOUCH_M = 3.0
+_NOISE_MPS = 0.04
+
+
+class _Verdict(NamedTuple):
+    retarder: Retarder
+    stage: int
+    below_mps: float
+    """It holds if the cut is still slower than this at the next look."""
 
 
 @dataclass
@@ -27,6 +37,8 @@ class _Evidence:
     looked_s: float
     lost_mps: float = 0.0
     excused_mps: float = 0.0
+    gained_mps: float = 0.0
+    verdict: _Verdict | None = None
     fits: dict[str, tuple[float, float]] = field(default_factory=dict)
     """By retarder, for least squares: Σ exposure · speed lost, and Σ exposure²."""
 
@@ -42,6 +54,11 @@ class StuckWatch:
         yard, estimate = self._yard, cut.motion
         seen = self._evidence.get(cut) or self._evidence.setdefault(cut, _Evidence(yard.now_s))
         span_s, seen.looked_s = min(yard.now_s - seen.looked_s, 0.5), yard.now_s
+        verdict, seen.verdict = seen.verdict, None
+        if verdict and estimate.speed_mps < verdict.below_mps:
+            self.set_stage(verdict.retarder, verdict.stage)
+            return
+        seen.gained_mps = _FADE * seen.gained_mps + max(estimate.corrected_mps - _NOISE_MPS, 0.0)
         x_m = estimate.x_m - estimate.speed_mps * span_s
         offsets_m, inertia_t = cut.body.offsets_m, cut.body.inertia_t
         per_kn = {
@@ -61,9 +78,10 @@ class StuckWatch:
                 _FADE * product - exposure * estimate.corrected_mps,
                 _FADE * square + exposure**2,
             )
-        if abs(seen.lost_mps) > _UNEXPLAINED_MPS + seen.excused_mps:
+        enough_mps = _UNEXPLAINED_MPS + seen.excused_mps
+        if not -enough_mps <= seen.lost_mps <= enough_mps + 2 * seen.gained_mps:
             if not self._may_touch(cut):
-                self._judge(seen.fits)
+                self._judge(seen, estimate.speed_mps)
             seen.lost_mps, seen.fits = 0.0, {}
 
     def set_stage(self, retarder: Retarder, stage: int) -> None:
@@ -83,14 +101,19 @@ class StuckWatch:
         for cut in yard.rolling:
             cut.teaches &= retarder.leg not in cut.route.legs
 
-    def _judge(self, fits: dict[str, tuple[float, float]]) -> None:
-        yard, name = self._yard, max(fits, key=lambda name: fits[name][0] ** 2 / fits[name][1])
+    def _judge(self, seen: _Evidence, speed_mps: float) -> None:
+        yard, fits = self._yard, seen.fits
+        name = max(fits, key=lambda name: fits[name][0] ** 2 / fits[name][1])
         retarder, more_kn = yard.hump.retarders[name], fits[name][0] / fits[name][1]
         kind = retarder.type
         if (abs(more_kn) if name in yard.stuck else more_kn) > _LEAST_SHARE * kind.force_kn(1):
             force_kn = kind.force_kn(yard.stuck.get(name, yard.stages[name])) + more_kn
             stages = range(len(kind.axle_force_kn) + 1)
-            self.set_stage(retarder, min(stages, key=lambda n: abs(kind.force_kn(n) - force_kn)))
+            stage = min(stages, key=lambda n: abs(kind.force_kn(n) - force_kn))
+            if name in yard.stuck:
+                self.set_stage(retarder, stage)
+            else:
+                seen.verdict = _Verdict(retarder, stage, speed_mps + seen.lost_mps / 2)
 
     def _may_touch(self, cut: TrackedCut) -> bool:
         """Running into other wagons slows a cut too."""

@@ -1,0 +1,28 @@
+import pytest
+
+from controller.core.tracking.stuck import StuckWatch
+from tests.support.core import HUMP11, LOADED, Core
+
+MASTER = HUMP11.routes["1"].retarders[0]
+
+
+@pytest.mark.parametrize(
+    ("corrections_mps", "is_stuck"),
+    [
+        ([-0.2, -0.2, -0.2], True),
+        ([-0.7, 0.7, 0.0], False),
+        ([0.4, -0.4, 0.0], False),
+    ],
+    ids=["a loss that lasts", "a loss that is taken back", "a gain that is taken back"],
+)
+def test_only_speed_that_stays_lost_in_an_open_retarder_shows_it_stuck(corrections_mps, is_stuck):
+    core = Core(("1", LOADED))
+    watch, speed_mps, x_m = StuckWatch(core.yard), 5.0, MASTER.at_m + 5.0
+    cut = core.set_rolling(x_m, speed_mps)
+    for correction_mps in [0.0, *corrections_mps]:
+        core.yard.now_s += 0.2
+        speed_mps += correction_mps
+        core.move(cut, x_m, speed_mps)
+        cut.motion.corrected_mps = correction_mps
+        watch.watch(cut, [MASTER])
+    assert (f"retarder_stuck:{MASTER.id}" in core.alarms) == is_stuck
