@@ -6,7 +6,7 @@ from collections.abc import Callable
 from msgspec import Struct, field
 
 from config.hump import PositionKind
-from controller.core.notices import CutReleased, PositionLeft
+from controller.core.notices import CutCorrected, CutReleased, PositionLeft, TrainStarted
 from controller.runtime.loop import Step
 from controller.runtime.observed import OwnFigures
 from sim_hw.referee import CutOutcome, Referee, Tally
@@ -63,6 +63,10 @@ class Scorer:
         self.score = Score()
         self._referee, self._listener = referee, listener
         self._intents: dict[str, Intent] = {}
+        self._listed_in: dict[str, str] = {}
+        """By wagon: its cut on the list, which is how the referee knows it."""
+        self._parts: dict[str, set[str]] = {}
+        """By cut that is not as listed: the listed cuts that it has wagons of."""
         self._collect_s = _COLLECT_S
 
     def __call__(self, step: Step) -> None:
@@ -70,12 +74,24 @@ class Scorer:
         for notice in step.notices:
             if isinstance(notice, CutReleased):
                 self._intents[notice.cut] = Intent(misroute_chance=notice.misroute_chance)
-            elif isinstance(notice, PositionLeft) and (intent := self._intents.get(notice.cut)):
-                intent.targets_mps[notice.position] = notice.target_mps
-                intent.hard_coupling_chance = notice.hard_coupling_chance
+            elif isinstance(notice, PositionLeft):
+                self._note_target(notice)
+            elif isinstance(notice, TrainStarted):
+                self._listed_in = {w.number: cut.cut for cut in notice.cuts for w in cut.wagons}
+                self._parts = {}
+            elif isinstance(notice, CutCorrected):
+                names = (self._listed_in.get(wagon.number) for wagon in notice.cut.wagons)
+                self._parts[notice.cut.cut] = {name for name in names if name}
         if step.now_s >= self._collect_s:
             self._collect_s = step.now_s + _COLLECT_S
             self.collect()
+
+    def _note_target(self, left: PositionLeft) -> None:
+        """Cuts that roll as one share a target, unless one had been through before they met."""
+        for name in self._parts.get(left.cut) or (left.cut,):
+            if (intent := self._intents.get(name)) and left.position not in intent.targets_mps:
+                intent.targets_mps[left.position] = left.target_mps
+                intent.hard_coupling_chance = left.hard_coupling_chance
 
     def collect(self) -> None:
         """Takes in the cuts that the referee has finished with."""
