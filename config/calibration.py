@@ -7,6 +7,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from config.errors import InputError, Problem, suggest
+from config.files import unwritable
 from config.hump import Hump
 
 _MAX_BYTES = 20_000_000
@@ -73,5 +74,4 @@ def save_calibration(path: Path, calibration: Calibration) -> None:
         draft.write_bytes(msgspec.json.format(msgspec.json.encode(calibration)) + b"\n")
         draft.replace(path)
     except OSError as error:
-        fault = f"cannot be written: {error.strerror}"
-        raise InputError(Problem(str(path), "", fault, "Check the folder and the disk.")) from None
+        raise unwritable(path, error) from None

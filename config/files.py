@@ -7,6 +7,7 @@ from pathlib import Path
 from config.errors import InputError, Problem
 
 STANDARD_INPUT = "standard input"
+_WRITE_CURE = "Check that its folder exists, that you may write there, and that the disk has room."
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -49,8 +50,6 @@ def unicode_encoding(raw: bytes) -> str | None:
     return None
 
 
-def unwritable(path: Path, error: OSError) -> InputError:
+def unwritable(path: Path, error: OSError, cure: str = _WRITE_CURE) -> InputError:
     fault = f"cannot be written: {error.strerror or error}"
-    return InputError(
-        Problem(str(path), "", fault, "Check that its folder exists and that you may write there.")
-    )
+    return InputError(Problem(str(path), "", fault, cure))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 import typer
 from typer import Option
 
-from config.errors import InputError, Problem
+from config.files import unwritable
 from controller.cli import options
 from controller.cli.output import complain, print_json, print_table
 from controller.cli.summary import figure
@@ -119,8 +119,7 @@ def _create(path: Path) -> TextIO:
     try:
         return path.open("w", encoding="utf-8", newline="")
     except OSError as error:
-        fault = f"cannot be written: {error.strerror}"
-        raise InputError(Problem(str(path), "", fault, "Check the folder.")) from None
+        raise unwritable(path, error) from None
 
 
 def _print(figures: dict[str, "Figures"], title: str) -> None:

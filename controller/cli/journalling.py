@@ -6,6 +6,7 @@ from pathlib import Path
 
 from config.conditions import Conditions
 from config.errors import InputError, Problem
+from config.files import unwritable
 from config.toml_file import validate
 from config.train import Train
 from controller.cli.inputs import print_warning
@@ -130,5 +131,4 @@ def _writer(
         return start.journal(file, session.loop, link)
     except OSError as error:
         cure = "Free some space, name another with --journal, or go on with --no-journal."
-        fault = f"cannot be written: {error.strerror}"
-        raise InputError(Problem(str(path), "", fault, cure)) from None
+        raise unwritable(path, error, cure) from None
