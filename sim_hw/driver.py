@@ -20,8 +20,8 @@ class SimDriver(Driver):
 
     async def open(self) -> None:
         rig = self._rig
-        self._tick = int(rig.now_s / TICK_S) + 1
-        # The first step loads the kernel, which must not count against the pace.
+        # A new rig's first step loads the kernel, which must not count against the pace.
+        self._tick = max(round(rig.now_s / TICK_S), 1)
         rig.advance(self._tick * TICK_S)
         self._greeting = [LinkChanged(rig.now_s, "up"), *rig.state()]
 

@@ -17,6 +17,7 @@ from controller.core.orders import Shutdown
 from controller.journal.records import RefereeOutcome, RigRecipe
 from controller.journal.resume import Recovery
 from controller.journal.writer import JournalWriter
+from controller.runtime.link_noise import NoiseWatch
 from controller.runtime.loop import ControlLoop, Ending, Observer
 from controller.runtime.observed import Observed, OwnFigures
 from controller.runtime.planning import PlanRunner
@@ -105,6 +106,7 @@ class LinkedSession:
         self.loop = recovery.loop(self._driver, self._planning, self.loop.observers, go=go)
 
     async def run(self) -> Result:
+        self.loop.observers.append(NoiseWatch(self._driver.end, self.loop.submit))
         async with self._driver:
             ending = await self.loop.run()
         summary: dict[str, object] = {

@@ -19,7 +19,7 @@ class ListGiven(Struct, frozen=True, tag=True):
 class Trouble(Struct, frozen=True, tag=True):
     """Something outside the core has gone wrong, or has come right again. It becomes an alarm."""
 
-    kind: Literal["broker", "journal", "loop_lag", "link_noise"]
+    kind: Literal["broker", "journal", "loop_lag", "link_noise", "controller_restarted"]
     present: bool
     detail: str = ""
 

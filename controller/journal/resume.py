@@ -43,7 +43,7 @@ _OF_CUTS = (
     notices.TrainStarted, notices.CutCorrected, notices.CutReleased, notices.CutRerouted,
     notices.PositionLeft, notices.CutArrived,
 )  # fmt: skip
-_OF_AN_OUTAGE = ("link_down", "field_fallback", "field_restarted")
+_OF_AN_OUTAGE = ("link_down", "field_fallback", "field_restarted", "controller_restarted")
 
 
 class Recovery:
@@ -101,7 +101,8 @@ class Recovery:
         )
         later = self.trains[self.standing.lists_given :]
         loop = ControlLoop(self.controller, rejoined, planning, later, observers)
-        for kind in ("broker", "journal", "loop_lag"):
+        loop.submit(Trouble("controller_restarted", True))
+        for kind in ("broker", "journal", "loop_lag", "link_noise"):
             if (kind, "") in self.controller.yard.alarms.active:
                 loop.submit(Trouble(kind, False))
         if go and not self.needs_operator:

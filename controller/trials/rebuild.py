@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from controller.journal.resume import Recovery
 from controller.runtime.loop import Observer, Step
 from controller.trials.simulation import Simulation
-from drivers.driver import TICK_S
 from drivers.events import Event, LinkChanged
 from sim_hw.driver import SimDriver
 from sim_hw.rig import Rig
@@ -20,7 +19,7 @@ def resume_simulation(
     """
     observers = simulation.loop.observers
     strayed_s = _rerun(simulation.rig, recovery.old.steps(), observers)
-    simulation.driver = _MidRunDriver(simulation.rig, speed)
+    simulation.driver = SimDriver(simulation.rig, speed)
     simulation.loop = recovery.loop(simulation.driver, simulation.planning, observers, go=go)
     return strayed_s
 
@@ -39,10 +38,3 @@ def _rerun(rig: Rig, steps: Iterable[Step], observers: list[Observer]) -> float 
         for observer in observers:
             observer(step)
     return strayed_s
-
-
-class _MidRunDriver(SimDriver):
-    async def open(self) -> None:
-        """Without a first tick unseen, in which axles would pass."""
-        self._tick = round(self._rig.now_s / TICK_S)
-        self._greeting = [LinkChanged(self._rig.now_s, "up"), *self._rig.state()]

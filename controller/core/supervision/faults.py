@@ -23,7 +23,7 @@ FaultKind = Literal[
     "wheel_sensor", "stray_axle", "radar", "fullness_meter",
     "strength_drift", "delay_drift", "grade_drift", "offset_drift",
     "link_noise", "link_down", "field_fallback", "field_restarted", "stale_data", "loop_lag",
-    "planner", "broker", "journal",
+    "controller_restarted", "planner", "broker", "journal",
 ]  # fmt: skip
 
 OUT_OF_SERVICE: tuple[FaultKind, ...] = ("switch_jam", "retarder_stuck", "weak_retarder")
@@ -192,6 +192,10 @@ FAULTS: dict[FaultKind, Fault] = {
     ),
     "loop_lag": Fault(
         "note", True, "The control loop runs late", "Take other load off this computer."
+    ),
+    "controller_restarted": Fault(
+        "stop", False, "The controller was restarted, and has its books from the journal",
+        "Check where the cuts that were rolling have gone, then resume.",
     ),
     "planner": Fault(
         "degrade", True, "The planner gives no plan, so the last one or the table is used",
