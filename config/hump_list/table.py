@@ -63,6 +63,8 @@ def read_records(raw: bytes, type_keys: Container[str], report: Report) -> list[
         raise report.fatal("", "lists no wagons", "Add a row for each wagon below the header.")
     _check_one_train(records, report)
     _check_remarks(records, report)
+    if grid.delimiter == ",":
+        _check_decimal_commas(records, report)
     if total and not report.errors:
         _check_total(total, records, report)
     return records
@@ -139,14 +141,8 @@ def _is_aligned(record: Record, delimiter: str, report: Report) -> bool:
     header, place = record.header, f"row {record.row}"
     if not delimiter or len(record.cells) <= len(header.titles):
         return True
-    mass_at = header.index("mass_t")
-    whole, decimals = record.cell(mass_at), record.cell(mass_at + 1)
-    target_at = header.index("track" if "track" in header.places else "destination")
-    shifted = record.cell(max(mass_at, target_at) + 1)
-    if delimiter == "," and whole.isdigit() and decimals.isdigit() and shifted:
-        fault = f"the comma in {whole},{decimals} may be a decimal comma or a separator"
-        cure = f"Write {whole}.{decimals}, or separate the columns with semicolons."
-        report.error(record.place("mass_t"), fault, cure)
+    if delimiter == "," and (doubt := _split_mass(record)):
+        report.error(*doubt)
         return False
     if any(record.cells[len(header.titles) :]):
         fault = f"has {len(record.cells)} cells, but the header has {len(header.titles)}"
@@ -154,6 +150,29 @@ def _is_aligned(record: Record, delimiter: str, report: Report) -> bool:
         report.error(place, fault, cure)
         return False
     return True
+
+
+def _split_mass(record: Record) -> tuple[str, str, str] | None:
+    """The place, fault and cure, if the mass may have fallen apart at a decimal comma."""
+    header, mass_at = record.header, record.header.index("mass_t")
+    whole, decimals = record.cell(mass_at), record.cell(mass_at + 1)
+    target_at = header.index("track" if "track" in header.places else "destination")
+    if not (whole.isdigit() and decimals.isdigit() and record.cell(max(mass_at, target_at) + 1)):
+        return None
+    fault = f"the comma in {whole},{decimals} may be a decimal comma or a separator"
+    cure = f"Write {whole}.{decimals}, or separate the columns with semicolons."
+    return record.place("mass_t"), fault, cure
+
+
+def _check_decimal_commas(records: list[Record], report: Report) -> None:
+    """Where rows leave out their last cells, a decimal comma makes no row too long."""
+    if any("." in record["mass_t"] for record in records):
+        return
+    shortest = min(len(record.cells) for record in records)
+    for record in records:
+        last = record.cells[-1]
+        if len(record.cells) > shortest and last.isdigit() and (doubt := _split_mass(record)):
+            report.warn(*doubt[:2], f"It is read as a separator. If it is not: {doubt[2]}")
 
 
 def _check_one_train(records: list[Record], report: Report) -> None:

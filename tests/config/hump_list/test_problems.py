@@ -108,3 +108,11 @@ def test_what_is_doubtful_loads_with_a_warning(read, warnings, text, message):
     assert read(text).wagons
     [warning] = warnings
     assert message in warning
+
+
+@pytest.mark.parametrize(("other_mass", "warned"), [("70", True), ("70.5", False)])
+def test_a_decimal_comma_is_suspected_where_rows_leave_out_their_last_cell(
+    read, warnings, other_mass, warned
+):
+    read(f"wagon,type,mass_t,track,note\n1,box,{other_mass},3\n2,box,80,5,29\n")
+    assert any("row 3, column 'mass_t': the comma in 80,5" in w for w in warnings) == warned
