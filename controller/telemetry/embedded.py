@@ -9,6 +9,7 @@ from typing import Any
 import amqtt.broker
 
 from controller.telemetry.broker import Broker
+from controller.telemetry.topics import parse_topic
 
 _HOST = "127.0.0.1"
 
@@ -20,6 +21,18 @@ class _Embedded(amqtt.broker.Broker):  # type: ignore[misc]
         """amqtt would greet a new client with what is retained for everyone else's filters."""
         if any(session is other for other, _ in self._subscriptions.get(subscription[0], ())):
             await super()._publish_retained_messages_for_subscription(subscription, session)
+
+    async def _handle_message_delivery(self, session: Any, handler: Any, delivery: Any) -> Any:
+        """A command keeps its retain flag, as it can with MQTT 5, so that it is refused."""
+        message = delivery.result()
+        topic = message and message.publish_packet.retain_flag and parse_topic(message.topic)
+        if not topic or topic.group != "command":
+            return await super()._handle_message_delivery(session, handler, delivery)
+        for pattern, subscribers in list(self._subscriptions.items()):
+            for subscriber, _ in list(subscribers) if self._matches(message.topic, pattern) else ():
+                if receiver := self._get_handler(subscriber):
+                    await receiver.mqtt_publish(message.topic, message.data, 0, retain=True)
+        return True
 
 
 @asynccontextmanager

@@ -1,3 +1,5 @@
+import json
+import time
 from dataclasses import replace
 
 import pytest
@@ -50,3 +52,15 @@ async def test_a_broker_without_mqtt_5_will_do(hump11):
         unknown = replace(broker, may_speak_5=True, patience_s=0.5)
         async with Publisher(hump11, unknown, desk=Desk(pytest.fail)):
             await until(lambda: listener.last("status", "commands"))
+
+
+async def test_the_embedded_broker_shows_that_a_fresh_command_was_retained(hump11):
+    async with (
+        embedded_broker() as broker,
+        listening(broker.port) as listener,
+        Publisher(hump11, broker, desk=Desk(pytest.fail)),
+    ):
+        await until(lambda: listener.last("status", "commands"))
+        hold = json.dumps({"id": "1", "unix_ms": int(time.time() * 1000)})
+        await listener.client.publish("hump/hump11/command/hold/me", hold, 1, retain=True)
+        assert "retained" in await until(lambda: listener.last("answer", "reason"))
