@@ -1,10 +1,14 @@
 """Tunes the baselines, and writes their settings to benchmarks/tuned/.
 
+    python -m benchmarks.tuning [PUSH_MPS…]
+
 The table's exit speeds, for each weight class and position, minimise the planner's own risk over
 random trains. The published methods start from that table, and get the cap on their intervals that
 gives the least risk. The seed is one that no reported campaign uses.
 """
 
+import sys
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -24,7 +28,7 @@ from sim_hw.traffic import random_trains
 
 TUNED = Path(__file__).parent / "tuned"
 _SEED, _TRAINS = 1, 60
-_CAPS_S = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
+_CAPS_S = (0.01, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 
 _HUMP, _CATALOGUE = load_hump("hump32"), load_catalogue()
 _CLASSES = [weight.name for weight in _CATALOGUE.resistance.classes]
@@ -81,14 +85,14 @@ def _write(name: str, table: dict[str, dict[str, float]], **planning: object) ->
     (TUNED / f"{name}.toml").write_text("\n".join(lines) + "\n")
 
 
-def main() -> None:
+def main(pushes_mps: Sequence[float]) -> None:
     trains = list(islice(random_trains(_HUMP, _CATALOGUE, load_conditions("mild"), _SEED), _TRAINS))
-    for push_mps in (2.5, 2.8):
+    for push_mps in pushes_mps:
         print(f"{push_mps} m/s, risk over {sum(len(train.cuts) for train in trains)} cuts")
         requests = [train_request(_HUMP, _CATALOGUE, Settings(), t, push_mps) for t in trains]
         table = _tune_table(requests)
         _write(f"table-{push_mps}", table, policy="table")
-        for policy in ("maxmin", "guaranteed") if push_mps == 2.8 else ():
+        for policy in ("maxmin", "guaranteed") if push_mps > 2.5 else ():
             for pairs in ("adjacent", "all"):
                 cap_s = _tune_cap(requests, {"policy": policy, "pairs": pairs, "table_mps": table})
                 name = f"{policy}-{pairs}-{push_mps}"
@@ -96,4 +100,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main([float(text) for text in sys.argv[1:]] or (2.5, 2.8, 3.4))
