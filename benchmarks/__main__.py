@@ -9,6 +9,7 @@ from benchmarks import sorting
 from benchmarks.assign import assign
 from benchmarks.page import publish
 from benchmarks.plan_quality import plan_quality
+from benchmarks.policies import gains, policies
 from benchmarks.reference import reference
 from benchmarks.speed import speed
 
@@ -23,7 +24,8 @@ def _printed_by(module: str, *arguments: str) -> str:
 PARTS: dict[str, Callable[[], str]] = {
     "headline": sorting.headline,
     "honesty": sorting.honesty,
-    "policies": sorting.policies,
+    "policies": policies,
+    "gains": gains,
     "coupling": sorting.coupling,
     "reference": reference,
     "assign": assign,

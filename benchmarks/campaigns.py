@@ -11,14 +11,14 @@ from config.settings import Settings, load_settings
 from config.wagons import load_catalogue
 from controller.cli.progress import show_progress
 from controller.runtime.setup import Setup
-from controller.trials.campaign.figures import Figures
-from controller.trials.campaign.runner import Campaign, run_campaign
-from controller.trials.campaign.shift import warm_up_once
+from controller.trials.campaign.figures import Figures, wilson_interval
+from controller.trials.campaign.runner import Campaign, Finished, run_campaign
+from controller.trials.campaign.shift import ShiftResult, warm_up_once
 from controller.trials.campaign.workers import open_workers
 
 SEED = 1000
 """Tuning used seeds below 100."""
-TRAINS = 105
+TRAINS = 120
 """At least 3,000 cuts."""
 
 
@@ -52,13 +52,40 @@ def _hump(trial: Trial) -> Hump:
     return build_hump(hump.file.model_copy(update={"push_speed_mps": limits}))
 
 
+class TrialFigures(Figures):
+    def __init__(self, hump: Hump) -> None:
+        super().__init__()
+        self._hump = hump
+        self.diverted = 0
+        """Misrouted cuts that were bound for another track at their release: theirs was full."""
+        self.missed_first_switch = 0
+        """Of the others. No retarder stands before it."""
+
+    def add(self, result: ShiftResult) -> None:
+        super().add(result)
+        routes = self._hump.routes
+        for cut in (cut for cut in result.cuts if cut.outcome.misrouted):
+            listed, final = cut.outcome.listed_track, cut.outcome.final_track
+            if cut.intent.track != listed:
+                self.diverted += 1
+            elif final and routes[listed].parting(routes[final]) == self._hump.first_switch:
+                self.missed_first_switch += 1
+
+
 @cache
-def figures(trial: Trial) -> Figures:
+def figures(trial: Trial) -> TrialFigures:
     setup = Setup(_hump(trial), load_catalogue(), _settings(trial))
     warm_up_once(setup)
     campaign = Campaign({"": setup}, load_conditions(trial.conditions), trial.trains, SEED)
+    pooled = TrialFigures(setup.hump)
     with open_workers() as workers, show_progress("trains", trial.trains) as advance:
-        return run_campaign(campaign, workers, lambda finished: advance(finished.trains))[""]
+
+        def pool(finished: Finished) -> None:
+            pooled.add(finished.result)
+            advance(finished.trains)
+
+        run_campaign(campaign, workers, pool)
+    return pooled
 
 
 def summary(trial: Trial) -> dict[str, Any]:
@@ -66,9 +93,13 @@ def summary(trial: Trial) -> dict[str, Any]:
 
 
 def count_and_rate(trial: Trial, name: str) -> str:
+    return per_thousand(summary(trial)[name], summary(trial)["cuts"])
+
+
+def per_thousand(count: int, cuts: int) -> str:
     """`3 (0.3 to 2.8)`: the count, and the 95 % interval of its rate per 1,000 cuts."""
-    rate = figures(trial).rates()[name]
-    return f"{rate['count']} ({1e3 * rate['low']:.1f} to {1e3 * rate['high']:.1f})"
+    low, high = wilson_interval(count, cuts)
+    return f"{count} ({1e3 * low:.1f} to {1e3 * high:.1f})"
 
 
 def with_interval(trial: Trial, name: str, digits: int) -> str:

@@ -4,10 +4,11 @@ import numpy as np
 
 from benchmarks.campaigns import TRAINS, Trial, count_and_rate, figures, summary, with_interval
 from benchmarks.page import DOCS, table
+from benchmarks.policies import AT_THE_LIMIT, STEPS
 from config.settings import Coupling
-from controller.plotting import BLUE, GREY, ORANGE, plot_to
+from controller.plotting import BLUE, ORANGE, plot_to
 
-_FEW = 20
+_FEW = 40
 """Trains for a trial that no target rests on."""
 MAIN = Trial(2.5, trains=340)
 _HEADLINE = {
@@ -18,18 +19,7 @@ _HEADLINE = {
     "`auto`, `hump11`": Trial("auto", hump="hump11"),
     "2.5 m/s, `hump32-pistons`": Trial(2.5, hump="hump32-pistons"),
 }
-_POLICIES = {
-    "table": Trial(2.8, tuned="table-2.8"),
-    "maxmin, neighbours": Trial(2.8, tuned="maxmin-adjacent-2.8"),
-    "guaranteed, neighbours": Trial(2.8, _FEW, tuned="guaranteed-adjacent-2.8"),
-    "maxmin, all pairs": Trial(2.8, _FEW, tuned="maxmin-all-2.8"),
-    "guaranteed, all pairs": Trial(2.8, _FEW, tuned="guaranteed-all-2.8"),
-    "risk, neighbours": Trial(2.8, _FEW, changes=(("planning.pairs", "adjacent"),)),
-    "risk, no replanning": Trial(2.8, _FEW, changes=(("planning.replan", False),)),
-    "risk, no placement": Trial(2.8, _FEW, changes=(("planning.place_braking", False),)),
-    "risk": Trial(2.8),
-}
-_SAFE_CHANCES = {"risk": (0.6, 0.8, 0.9, 0.98), "table": (0.7, 0.85, 0.96)}
+_SAFE_CHANCES = {"risk": (0.6, 0.9, 0.98), "table": (0.7, 0.85, 0.96)}
 
 
 def headline() -> str:
@@ -42,11 +32,12 @@ def headline() -> str:
                 f"{s['cuts']:,}",
                 f"{s['mean_push_mps']:.2f}",
                 count_and_rate(trial, "misrouted_cuts"),
+                figures(trial).diverted,
                 s["catch_ups"],
                 s["stalls"],
                 s["derailments"],
                 s["side_collisions"],
-                s["push_stops"],
+                f"{s['push_stops']} in {trial.trains}",
             ]
         )
         coupling.append(
@@ -64,11 +55,12 @@ def headline() -> str:
         "Cuts",
         "Mean push, m/s",
         "Misrouted",
+        "Of them, from a full track",
         "Catch-ups",
         "Stalls",
         "Derailed",
         "Side collisions",
-        "Stops",
+        "Stops, in trains",
     )
     second = (
         "Push",
@@ -79,52 +71,6 @@ def headline() -> str:
         "Wagons an hour",
     )
     return f"{table(first, sorting)}\n\n{table(second, coupling)}"
-
-
-def policies() -> str:
-    rows = []
-    for name, trial in _POLICIES.items():
-        s = summary(trial)
-        rows.append(
-            [
-                name,
-                f"{s['cuts']:,}",
-                f"{s['mean_push_mps']:.2f}",
-                count_and_rate(trial, "misrouted_cuts"),
-                f"{1e3 * s['predicted_misroutes'] / s['cuts']:.2f}",
-                s["catch_ups"],
-                s["side_collisions"],
-                s["overspeed_entries"],
-                f"{s['exit_error_rms_mps']:.3f}",
-            ]
-        )
-    with plot_to(DOCS / "images" / "policies.png", 7, 3.4) as figure:
-        axes = figure.subplots()
-        rates = [figures(trial).rates()["misrouted_cuts"] for trial in _POLICIES.values()]
-        rate, low, high = (
-            1e3 * np.array([r[key] for r in rates]) for key in ("rate", "low", "high")
-        )
-        colours = [BLUE if name == "risk" else GREY for name in _POLICIES]
-        axes.barh(
-            list(_POLICIES), rate, xerr=np.abs([rate - low, high - rate]), color=colours, height=0.6
-        )
-        axes.invert_yaxis()
-        axes.set(
-            xlabel="misrouted per 1,000 cuts, with 95 % intervals",
-            title="hump32 at 2.8 m/s, simulated",
-        )
-    header = (
-        "Policy",
-        "Cuts",
-        "Mean push, m/s",
-        "Misrouted",
-        "Predicted per 1,000",
-        "Catch-ups",
-        "Side collisions",
-        "Overspeed entries",
-        "Exit error, m/s",
-    )
-    return f"{table(header, rows)}\n\n![Misroutes by policy](images/policies.png)"
 
 
 def _coupling_trial(policy: str, chance: float) -> Trial:
@@ -182,11 +128,11 @@ def honesty() -> str:
     cases = (
         (
             "misroutes, `risk` at 3.4 m/s",
-            Trial(3.4, 2 * _FEW),
+            STEPS["risk"],
             "misroutes",
             "misrouted_cuts",
         ),
-        ("misroutes, `table` at 2.8 m/s", _POLICIES["table"], "misroutes", "misrouted_cuts"),
+        ("misroutes, `table` at 2.8 m/s", AT_THE_LIMIT["table"], "misroutes", "misrouted_cuts"),
         ("hard couplings, `risk` at 2.5 m/s", MAIN, "hard_couplings", "hard_couplings"),
         (
             "hard couplings, `risk` in `winter`",

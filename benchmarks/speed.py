@@ -28,25 +28,20 @@ def _campaign(*options: str) -> list[str]:
 
 def speed() -> str:
     with tempfile.TemporaryDirectory() as folder:
-        long_trains = Path(folder) / "long.toml"
-        mild = (DATA / "conditions" / "mild.toml").read_text()
-        long_trains.write_text(
-            mild.replace("[50, 65]", "[500, 650]").replace("[0.0, 0.7]", "[0.0, 0.2]")
-        )
-        fixed = ("--push-speed", "2.5")
+        # Tracks start nearly empty, so that a long train has room.
+        usual = (DATA / "conditions" / "mild.toml").read_text().replace("[0.0, 0.7]", "[0.0, 0.1]")
+        Path(folder, "usual.toml").write_text(usual)
+        Path(folder, "long.toml").write_text(usual.replace("[50, 65]", "[500, 650]"))
         cases = {
-            "2 trains at 2.5 m/s": (*fixed, "--trains", "2"),
-            "20 trains at 2.5 m/s": (*fixed, "--trains", "20"),
-            "10 trains, `auto`": ("--push-speed", "auto", "--trains", "10"),
-            "1 train ten times as long": (
-                *fixed,
-                "--trains",
-                "1",
-                "--conditions",
-                str(long_trains),
+            "2 trains at 2.5 m/s": "2.5 --trains 2",
+            "20 trains at 2.5 m/s": "2.5 --trains 20",
+            "10 trains, `auto`": "auto --trains 10",
+            "20 trains into empty tracks": f"2.5 --trains 20 --conditions {folder}/usual.toml",
+            "2 trains ten times as long, likewise": (
+                f"2.5 --trains 2 --shift-trains 1 --conditions {folder}/long.toml"
             ),
         }
-        rows = [[name, *_campaign(*options)] for name, options in cases.items()]
+        rows = [[name, *_campaign("--push-speed", *line.split())] for name, line in cases.items()]
     header = (
         "Run",
         "Cuts",

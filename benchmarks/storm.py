@@ -9,8 +9,11 @@ import asyncio
 import gc
 import os
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import tee
+from multiprocessing import get_context
 from pathlib import Path
 from random import Random
 
@@ -27,7 +30,7 @@ from controller.runtime.setup import Setup
 from controller.trials.attendant import Attendant
 from controller.trials.audit import Audit
 from controller.trials.bench import Bench
-from controller.trials.scenario import run_scenario
+from controller.trials.scenario import Report, run_scenario
 from controller.trials.storm import HARMS, Storm, gust
 from sim_hw.faults import random_fault
 from sim_hw.traffic import random_trains
@@ -46,12 +49,17 @@ def _gust(seed: int) -> Scenario:
     return gust(setup, load_conditions("mild"), seed, _GUST_TRAINS)
 
 
+def _blow(seed: int) -> Report:
+    report = asyncio.run(run_scenario(_gust(seed)))
+    return replace(report, log=[])
+
+
 def storm(trains: int, first_seed: int) -> bool:
     seen, seeds = Storm(), range(first_seed, first_seed - (-trains // _GUST_TRAINS))
-    for seed in seeds:
-        scenario = _gust(seed)
-        seen.add(scenario, asyncio.run(run_scenario(scenario)))
-        print(f"gust {seed}: {len(seen.violations)} violations so far", file=sys.stderr)
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for seed, report in zip(seeds, pool.map(_blow, seeds), strict=True):
+            seen.add(_gust(seed), report)
+            print(f"gust {seed}: {len(seen.violations)} violations so far", file=sys.stderr)
     print(f"{seen.trains} trains, {seen.cuts} cuts, gusts {seeds[0]} to {seeds[-1]}")
     print(f"{seen.fired.total()} faults fired, of {len(+seen.fired)} of the {len(KINDS)} kinds")
     print(f"violations: {len(seen.violations)}")

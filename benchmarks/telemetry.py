@@ -46,7 +46,8 @@ from sim_hw.traffic import random_trains
 
 HUMPCTL = (sys.executable, "-m", "controller")
 HOST = "127.0.0.1"
-RIG_SPEED = "3"
+RIG_SPEED = "8"
+ROUNDS = 3
 PAGE_SPEED = 10
 TRAINS = 60
 LATENCY_MARGIN_MS = 1.0
@@ -101,11 +102,11 @@ def subscriber(options: argparse.Namespace) -> bool:
         started(*run, str(broker)) as controller,
     ):
         time.sleep(options.seconds)
-        # With the controller frozen, the late one can learn only from what is retained.
-        controller.send_signal(signal.SIGSTOP)
+        # With the controller dead, the late one can learn only from what is retained.
+        controller.kill()
         with subscribed(broker, late):
             time.sleep(1)
-    numbers = [payload["seq"] for _, payload in early if payload]
+    numbers = [payload["seq"] for _, payload in early if payload and payload["seq"]]
     state = {topic: payload for topic, payload in dict(early).items() if "/state/" in topic}
     known = {topic: payload for topic, payload in state.items() if payload}
     figures = {
@@ -122,19 +123,24 @@ def subscriber(options: argparse.Namespace) -> bool:
 
 def latency(options: argparse.Namespace) -> bool:
     """Over a pty, with the rig in another process. Timed, and frozen, from the first release."""
-    rows = {case: _time_loop(case, options.seconds) for case in ("none", "healthy", "frozen")}
+    samples = {case: (list[float](), list[float]()) for case in ("none", "healthy", "frozen")}
+    for _ in range(ROUNDS):  # In turns, so that the machine's moods meet all alike.
+        for case, lists in samples.items():
+            _time_loop(case, options.seconds, *lists)
+    rows = {
+        case: (len(both[0]), *(ms for each in both for ms in np.percentile(each, (50, 99))))
+        for case, both in samples.items()
+    }
     print_table(
-        f"hump32 over a pty at {RIG_SPEED} × real time, {options.seconds:g} s each",
+        f"hump32 over a pty at {RIG_SPEED} × real time, {ROUNDS} × {options.seconds:g} s each",
         ("Broker", "Commands", "Event to command p50, ms", "p99", "Timer late p50, ms", "p99"),
         ((case, count, *(f"{ms:.2f}" for ms in times)) for case, (count, *times) in rows.items()),
     )
     return all(rows["frozen"][n] <= rows["none"][n] + LATENCY_MARGIN_MS for n in (2, 4))
 
 
-def _time_loop(case: str, seconds: float) -> tuple[float, ...]:
+def _time_loop(case: str, seconds: float, commands_ms: list[float], late_ms: list[float]) -> None:
     """The timer shows what the other figure cannot: an event that waits for a busy loop."""
-    commands_ms: list[float] = []
-    late_ms: list[float] = []
 
     async def control(session: LinkedSession, server: Process, broker: Broker) -> None:
         loop = session.loop
@@ -161,12 +167,10 @@ def _time_loop(case: str, seconds: float) -> tuple[float, ...]:
 
     setup, trains = _setup(), load_inputs("hump32", trains=["singles"]).trains
     serve = (*HUMPCTL, "rig", "--train", "singles", "--speed", RIG_SPEED, "--json")
-    with mosquitto() as (server, broker), started(*serve) as rig:
+    with mosquitto() as (server, broker), started(*serve, "--watchdog", "0.6") as rig:
         assert rig.stderr
         pty = next(line for line in rig.stderr if line.startswith("Waiting")).split()[-1]
         asyncio.run(control(LinkedSession(setup, trains, pty, DEFAULT_BAUD), server, broker))
-    shares = (50, 99)
-    return len(commands_ms), *np.percentile(commands_ms, shares), *np.percentile(late_ms, shares)
 
 
 def memory(_: argparse.Namespace) -> bool:
@@ -238,7 +242,7 @@ def _setup() -> Setup:
 
 def main() -> None:
     parser = parser_for(__doc__)
-    parser.add_argument("--seconds", type=float, default=60.0, help="of each timed run")
+    parser.add_argument("--seconds", type=float, default=30.0, help="of each timed run")
     run_parts(parser, (memory, subscriber, latency, page))
 
 

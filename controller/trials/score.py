@@ -51,6 +51,8 @@ class Intent(Struct):
     targets_mps: dict[PositionKind, float] = field(default_factory=dict)
     misroute_chance: float = 0.0
     hard_coupling_chance: float | None = None
+    track: str | None = None
+    """Where it was bound as it left the train."""
 
 
 CutListener = Callable[[CutOutcome, Intent], None]
@@ -73,7 +75,7 @@ class Scorer:
         self.score.own(step)
         for notice in step.notices:
             if isinstance(notice, CutReleased):
-                self._intents[notice.cut] = Intent(misroute_chance=notice.misroute_chance)
+                self._intents[notice.cut] = Intent({}, notice.misroute_chance, track=notice.track)
             elif isinstance(notice, PositionLeft):
                 self._note_target(notice)
             elif isinstance(notice, TrainStarted):
