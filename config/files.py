@@ -1,6 +1,7 @@
 """Reads and writes whole files, with a limit on size and errors in the user's terms."""
 
 import codecs
+import os
 import sys
 from pathlib import Path
 
@@ -48,6 +49,13 @@ def unicode_encoding(raw: bytes) -> str | None:
     if max(even, odd) > 4 * min(even, odd) + len(raw[:4096]) // 20:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def check_folder_of(path: Path) -> None:
+    """Call it before slow work, so that a mistyped path does not waste that work."""
+    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises for a bad name)
+        fault = f"there is no folder {str(path.parent)!r}"
+        raise InputError(Problem(str(path), "", fault, "Create it, or choose another."))
 
 
 def unwritable(path: Path, error: OSError, cure: str = _WRITE_CURE) -> InputError:

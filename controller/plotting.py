@@ -1,7 +1,6 @@
 """What all plots share: one calm style, no window, and users' text drawn as it is written."""
 
 import io
-import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from config.errors import InputError, Problem
-from config.files import unwritable
+from config.files import check_folder_of, unwritable
 
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = COLOURS = (
     "#2f6690",
@@ -51,9 +50,7 @@ def check_plot_path(path: Path) -> None:
     if path.suffix[1:].lower() not in FORMATS:
         cure = "End the name in .png, .svg, .pdf or .jpg."
         raise InputError(Problem(str(path), "", "is not the name of a picture", cure))
-    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises for a bad name)
-        fault = f"there is no folder {str(path.parent)!r}"
-        raise InputError(Problem(str(path), "", fault, "Create it, or choose another."))
+    check_folder_of(path)
 
 
 @contextmanager

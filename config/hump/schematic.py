@@ -6,7 +6,7 @@ A point is (metres from the crest, row). Each track has a whole row, from 0 for 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from config.hump.layout import Hump, Route
+from config.hump.layout import Hump
 
 Point = tuple[float, float]
 
@@ -19,10 +19,6 @@ class Schematic:
     """By leg: the row along which it runs, and on which its switch or stop stands."""
     lines: Mapping[str, tuple[Point, ...]]
     """By leg: from the blade tips above it, across to its own row, and along that to its end."""
-
-    def route_line(self, route: Route) -> tuple[Point, ...]:
-        """From the crest to the stop. Interpolate in it to place a cut."""
-        return tuple(dict.fromkeys(point for leg in route.legs for point in self.lines[leg]))
 
 
 def draw_schematic(hump: Hump) -> Schematic:

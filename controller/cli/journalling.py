@@ -107,7 +107,8 @@ def keep_journal(path: Path | None, session: Session, link: str, start: Start) -
     with files.create(path) as file:
         try:
             session.journal = writer = _writer(path, file, session, link, start)
-            complain(f"The journal is {path}.")
+            # Shown at the first step, so that a run which never begins names no journal.
+            session.loop.remark(f"The journal is {path}.")
             with writer:
                 yield
         finally:

@@ -87,8 +87,16 @@ MqttOption = Annotated[
 ]
 
 
-def only_list(trains: list[str]) -> str:
+def some_lists(trains: list[str] | None) -> list[str]:
+    """The value of --train, for a command that needs it."""
+    if not trains:
+        raise InputError(Problem("--train", "", "is missing", "Try --train mixed.csv."))
+    return trains
+
+
+def only_list(given: list[str] | None) -> str:
     """The value of --train, for a command that takes one list."""
+    trains = some_lists(given)
     if trains[1:]:
         raise InputError(Problem("--train", "", f"names {len(trains)} lists", "Give one."))
     return trains[0]

@@ -43,8 +43,6 @@ def plan(
     from controller.runtime.policies import load_policy
     from drivers.events import Weather
 
-    if not train:
-        raise InputError(Problem("--train", "", "is missing", "Try --train mixed.csv."))
     inputs = load_inputs(hump, wagons, [options.only_list(train)], destinations)
     settings = gather_settings(
         inputs.hump, settings_file, push_speed=push_speed, policy=policy, pairs=pairs

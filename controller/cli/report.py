@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from config.errors import InputError, Problem
-from config.files import unwritable
+from config.files import check_folder_of, unwritable
 from controller.cli import options
 from controller.cli.output import print_json, say
 
@@ -66,9 +66,7 @@ def _check_targets(out: Path, csv: Path | None) -> None:
     from controller.journal.files import is_journal
 
     for path in filter(None, (out, csv)):
-        if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises for a bad name)
-            fault = f"there is no folder {str(path.parent)!r}"
-            raise InputError(Problem(str(path), "", fault, "Create it, or choose another."))
+        check_folder_of(path)
         if is_journal(path):
             fault = "is a journal, which is never overwritten"
             raise InputError(Problem(str(path), "", fault, "Choose another name."))

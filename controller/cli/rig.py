@@ -53,12 +53,10 @@ def rig(
     from sim_hw.field import RigServer
     from sim_hw.rig import Rig
 
-    if not train:
-        raise InputError(Problem("--train", "", "is missing", "Try --train mixed.csv."))
     _check_range("--speed", speed, 0.01, 100)
     _check_range("--watchdog", watchdog, 0.2, 3600)
     _check_range("--patience", patience, 0, 1e6)
-    inputs = load_inputs(hump, wagons, train, destinations)
+    inputs = load_inputs(hump, wagons, options.some_lists(train), destinations)
     plant = Rig(inputs.hump, inputs.catalogue, load_conditions(conditions), inputs.trains, seed)
     server = RigServer(
         plant,

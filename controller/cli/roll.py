@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from config.errors import InputError, Problem, refuse, suggest
-from controller.cli.options import HumpOption, JsonOption, WagonsOption, only_list
+from config.errors import InputError, Problem, suggest
+from controller.cli import options
 from controller.cli.output import complain, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -21,13 +21,11 @@ def roll(
         list[str], Option(metavar="FILE", help="A hump list of one cut, with a column w0_nkn.")
     ],
     push_speed: Annotated[
-        float | None, Option(metavar="M/S", help="The default is the hump's normal one.")
+        float | None, Option(min=0.05, max=10, help="In m/s. The default is the hump's normal one.")
     ] = None,
-    wind: Annotated[float, Option(metavar="M/S", help="The wind speed.")] = 0.0,
-    wind_angle: Annotated[
-        float, Option(metavar="DEG", help="0 is a head wind, 180 a tail wind.")
-    ] = 0.0,
-    temperature: Annotated[float, Option(metavar="°C", help="Of the air.")] = 10.0,
+    wind: options.WindOption = 0.0,
+    wind_angle: options.WindAngleOption = 0.0,
+    temperature: options.TemperatureOption = 10.0,
     stage: Annotated[
         list[str] | None,
         Option(metavar="ID=N", help="Hold a retarder at a stage. Repeat it for others."),
@@ -40,9 +38,9 @@ def roll(
             "The default is both ends of each braking position.",
         ),
     ] = None,
-    hump: HumpOption = "hump32",
-    wagons: WagonsOption = "wagons",
-    json: JsonOption = False,
+    hump: options.HumpOption = "hump32",
+    wagons: options.WagonsOption = "wagons",
+    json: options.JsonOption = False,
 ) -> None:
     """Roll one cut without noise, and print its speed and time along the way.
 
@@ -58,20 +56,10 @@ def roll(
 
     inputs = load_inputs(hump, wagons)
     cut, resistances_nkn = read_roll_list(
-        only_list(train), inputs.hump, inputs.catalogue, warn=print_warning
+        options.only_list(train), inputs.hump, inputs.catalogue, warn=print_warning
     )
     route = inputs.hump.routes[cut.track]
     push_mps = inputs.hump.push_speed_mps.normal if push_speed is None else push_speed
-    refuse(
-        Problem(option, "", f"cannot be {value:g}", f"Give a number from {low:g} to {high:g}.")
-        for option, value, low, high in (
-            ("--push-speed", push_mps, 0.05, 10),
-            ("--wind", wind, 0, 60),
-            ("--wind-angle", wind_angle, -360, 360),
-            ("--temperature", temperature, -80, 80),
-        )
-        if not low <= value <= high
-    )
     places_m = _places_m(at, route)
     result = physics.roll(
         inputs.hump,

@@ -155,9 +155,9 @@ def run(
 
 
 def _check_together(given: dict[str, Any]) -> None:
-    train, resume = given["train"] or (), given["resume"]
+    resume = given["resume"]
+    train = [] if resume else options.some_lists(given["train"])
     for wrong, option, fault, cure in (
-        (not train and not resume, "--train", "is missing", "Try --train mixed.csv."),
         (given["go"] and not resume, "--go", "is for a resumed run", "Add --resume FILE."),
         (
             given["journal"] and given["no_journal"],
@@ -168,7 +168,7 @@ def _check_together(given: dict[str, Any]) -> None:
             "--allow-commands", "needs a broker", "Give --mqtt too.",
         ),
         (
-            given["console"] and "-" in train and not resume,
+            given["console"] and "-" in train,
             "--console", "reads standard input, as --train - does", "Give the list as a file.",
         ),
     ):  # fmt: skip

@@ -32,7 +32,7 @@ def scenario(
             help="The rig in process, behind the wire protocol or behind a pty; or your own plant.",
         ),
     ] = "sim",
-    baud: Annotated[int, Option(min=1200, help="Of a serial link.")] = 115200,
+    baud: options.BaudOption = 115_200,
     speed: Annotated[
         str, Option(metavar="X|max", help="In multiples of real time. On a pty, max is 10.")
     ] = "max",

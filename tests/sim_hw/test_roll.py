@@ -81,9 +81,9 @@ def test_a_cut_that_never_rolls_is_pushed_to_the_end(command):
         ("--stage M1a=1 --stage M1a=2", "already has stage 1"),
         ("--at 30,x", "'x' is not a place"),
         ("--at nan", "'nan' is not a place"),
-        ("--push-speed 0", "--push-speed: cannot be 0"),
-        ("--wind nan", "--wind: cannot be nan"),
-        ("--temperature -273", "from -80 to 80"),
+        ("--push-speed 0", "greater than or equal to 0.05"),
+        ("--wind nan", "Invalid value for '--wind'"),
+        ("--temperature -273", "greater than or equal to -80"),
     ],
 )
 def test_bad_options_are_refused_with_the_cure(command, options, words):

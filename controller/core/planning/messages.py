@@ -67,8 +67,6 @@ class CutPlan(Struct, frozen=True):
     braking: tuple[Braking | None, ...]
     """Master, group and track."""
     misroute_chance: float
-    overrun_chance: float
-    """That the retarders cannot hold it."""
 
 
 class Plan(Struct, frozen=True, tag=True):

@@ -13,7 +13,7 @@ from controller.core.planning.aim import Bowl, Roller, rough_aim_mps
 from controller.core.planning.messages import Braking, CutPlan, CutState, Plan, PlanRequest
 from controller.core.planning.policies import Policy
 from controller.core.planning.problem import TRACK_PLACEMENT, Forecast, Problem
-from controller.core.planning.terms import FALLS_SHORT, LACKS_CAPACITY, PAIR_KINDS, RETARDER, SWITCH
+from controller.core.planning.terms import FALLS_SHORT, PAIR_KINDS, RETARDER, SWITCH
 
 _KINDS: Final = ("switch", "retarder", "catch_up", "side")
 _SHOWN_PAIRS = 8
@@ -134,17 +134,13 @@ def risk_wagons(problem: Problem, forecast: Forecast) -> float:
 
 
 def cut_plans(problem: Problem, forecast: Forecast, aims_mps: list[float]) -> tuple[CutPlan, ...]:
-    terms, plans = problem.terms, []
-
-    def chances_of(kind: int) -> list[float]:
-        escapes = np.ones(len(problem.cuts))
-        chosen = terms["kind"] == kind
-        np.multiply.at(escapes, terms["follower"][chosen], 1 - forecast.chances[chosen])
-        return list((1 - escapes).tolist())
-
-    for cut, exits_mps, mode, aim_mps, misroute, overrun in zip(
+    at_switches, plans = problem.terms["kind"] == SWITCH, []
+    escapes = np.ones(len(problem.cuts))
+    followers = problem.terms["follower"][at_switches]
+    np.multiply.at(escapes, followers, 1 - forecast.chances[at_switches])
+    for cut, exits_mps, mode, aim_mps, misroute in zip(
         problem.cuts, forecast.exits_mps.tolist(), problem.modes.tolist(), aims_mps,
-        chances_of(SWITCH), chances_of(LACKS_CAPACITY), strict=True,
+        (1 - escapes).tolist(), strict=True,
     ):  # fmt: skip
         wanted = [
             (exits_mps[0], *mode[:2]),
@@ -155,5 +151,5 @@ def cut_plans(problem: Problem, forecast: Forecast, aims_mps: list[float]) -> tu
             None if math.isnan(exit_mps) else Braking(*row)
             for exit_mps, row in zip(exits_mps, wanted, strict=True)
         )
-        plans.append(CutPlan(cut.id, braking, misroute, overrun))
+        plans.append(CutPlan(cut.id, braking, misroute))
     return tuple(plans)

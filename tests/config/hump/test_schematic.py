@@ -21,5 +21,6 @@ def test_no_two_routes_cross_in_any_tree(tracks, random):
     places_m = np.arange(0, 800, 0.5)
     routes = [hump.routes[track] for track in schematic.tracks]
     for left, right in pairwise(routes):
-        rows = [np.interp(places_m, *np.transpose(schematic.route_line(r))) for r in (left, right)]
+        lines = ([p for leg in route.legs for p in schematic.lines[leg]] for route in (left, right))
+        rows = [np.interp(places_m, *np.transpose(line)) for line in lines]
         assert np.array_equal(rows[1] - rows[0] > 1e-9, places_m > left.parting(right).at_m)
