@@ -40,7 +40,7 @@ class Printer:
 
     def _print(self) -> None:
         while (line := self._lines.get()) is not None:
-            with contextlib.suppress(OSError, UnicodeEncodeError):
+            with contextlib.suppress(OSError):
                 self._show(line)
 
 

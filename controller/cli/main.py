@@ -1,5 +1,6 @@
 """`humpctl`: registers the commands, and turns bad input into a message and exit status 2."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -75,6 +76,9 @@ def _spread_trains(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that is not UTF-8 shows what it lacks as escapes, as standard error does.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(_spread_trains(sys.argv[1:]), prog_name="humpctl")
     except InputError as error:

@@ -67,3 +67,9 @@ def test_own_wagon_types_need_not_fit_conditions_that_nobody_named(tmp_path):
     command = "check --train a.csv --wagons own.toml --strict"
     assert run_in(tmp_path, command).status == 0
     assert "no type 'tank8'" in run_in(tmp_path, f"{command} --conditions mild").stderr
+
+
+def test_a_terminal_that_is_not_utf_8_gets_escapes(humpctl, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = humpctl("check", "--train", "-", input="wagon,type,mass_t,track\nЖ1,box,60,7\n")
+    assert (done.returncode, "\\u04161" in done.stdout) == (0, True)
