@@ -52,9 +52,7 @@ def _draw_answer(axes: Axes, study: dict[str, Any]) -> None:
     if fastest_mps:
         axes.axvline(fastest_mps, color=GREY, linewidth=0.8, linestyle="--")
         text = f"{fastest_mps:g} m/s, limited by {study['limiting_element'] or 'the top speed'}"
-    axes.annotate(
-        text, (0, budget), (4, 3), xycoords=("axes fraction", "data"), textcoords="offset points"
-    )
+    axes.text(0.03, 0.97, text, transform=axes.transAxes, va="top", backgroundcolor="white")
 
 
 def _draw_closed_loop(
@@ -66,7 +64,7 @@ def _draw_closed_loop(
     misroutes.plot([speed_mps] * 2, [low, high], "_-", color=ORANGE, linewidth=1, label=label)
     misroutes.annotate(
         f"{found['count']}/{loop['cuts']}", (speed_mps, high), (0, 3),
-        textcoords="offset points", ha="center", fontsize=7, color=ORANGE,
+        textcoords="offset points", ha="center", rotation=90, fontsize=7, color=ORANGE,
     )  # fmt: skip
     if found["count"]:
         misroutes.plot(speed_mps, found["count"] / loop["cuts"], "o", color=ORANGE)

@@ -118,7 +118,7 @@ def test_under_risk_the_text_says_that_the_hump_is_the_limit_and_the_counts_prov
     command = "study push-speed --hump hump11 --train a.csv --trains 2 --check-speeds 2.2"
     said = run_in(tmp_path, f"{command} --check-trains 1").stdout
     assert "is 2.2 m/s" in said and "no element limits it" in said
-    assert "risk chooses other modes" in said and "shows only rates below 0.66" in said
+    assert "keeps the modes and running" in said and "shows only rates below 0.66" in said
 
 
 def test_counts_of_a_train_that_was_not_humped_to_its_end_check_nothing(tmp_path):

@@ -113,11 +113,10 @@ def _verdict(result: dict[str, Any]) -> str:
 
 
 def _meaning(result: dict[str, Any]) -> str:
-    if result["policy"] == "table":
-        return "The table's exit speeds are the same at any push, so the whole curve applies."
+    kept = "running times" if result["policy"] == "table" else "modes and running times"
     return (
-        "{policy} chooses other modes at each push, while the curve keeps those for "
-        "{planned_at_mps:g} m/s. Elsewhere, read the points planned anew.".format(**result)
+        f"The curve keeps the {kept} of {result['planned_at_mps']:g} m/s. "
+        "Far from that speed, read the points planned anew."
     )
 
 
