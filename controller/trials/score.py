@@ -90,7 +90,7 @@ class Scorer:
 
     def _note_target(self, left: PositionLeft) -> None:
         """Cuts that roll as one share a target, unless one had been through before they met."""
-        for name in self._parts.get(left.cut) or (left.cut,):
+        for name in {left.cut, *self._parts.get(left.cut, ())}:
             if (intent := self._intents.get(name)) and left.position not in intent.targets_mps:
                 intent.targets_mps[left.position] = left.target_mps
                 intent.hard_coupling_chance = left.hard_coupling_chance
