@@ -3,8 +3,8 @@
     python -m benchmarks.tuning [PUSH_MPS…]
 
 The table's exit speeds, for each weight class and position, minimise the planner's own risk over
-random trains. The published methods start from that table, and get the cap on their intervals that
-gives the least risk. The seed is one that no reported campaign uses.
+random trains. The published methods start from that table, and get the smallest cap on their
+intervals that comes within 1 % of the least risk. The seed is one that no reported campaign uses.
 """
 
 import sys
@@ -70,7 +70,8 @@ def _tune_cap(requests: list[PlanRequest], planning: dict[str, object]) -> float
         f"  {planning['policy']}, {planning['pairs']}:",
         {k: round(float(v), 2) for k, v in risks.items()},
     )
-    return min(risks, key=lambda cap_s: risks[cap_s])
+    # A wider cap that gains nothing on paper only drives cuts to extremes in the closed loop.
+    return min(cap_s for cap_s, risk in risks.items() if risk <= 1.01 * min(risks.values()))
 
 
 def _write(name: str, table: dict[str, dict[str, float]], **planning: object) -> None:
