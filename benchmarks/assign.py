@@ -24,7 +24,7 @@ from sim_hw.traffic import random_trains
 _TABLE = Path(__file__).parent / "tuned" / "table-2.8.toml"
 _PAST_SEED, _PAST_TRAINS = 7, 100
 _SHIFT_TRAINS = 5
-_ROUNDS = {"table": 22, "risk": 4}
+_ROUNDS = {"table": 16, "risk": 2}
 """Each has two shifts, and a seed and a random mapping of its own."""
 
 

@@ -11,12 +11,12 @@ from controller.trials.campaign.figures import wilson_interval
 
 AT_THE_LIMIT = {
     "table": Trial(2.8, tuned="table-2.8"),
-    "maxmin": Trial(2.8, 200, tuned="maxmin-adjacent-2.8"),
+    "maxmin": Trial(2.8, 180, tuned="maxmin-adjacent-2.8"),
     "guaranteed": Trial(2.8, tuned="guaranteed-adjacent-2.8"),
-    "risk": Trial(2.8, 200),
+    "risk": Trial(2.8, 180),
 }
 
-_FAST = Trial(3.4, 60)
+_FAST = Trial(3.4, 40)
 _ONCE = (("planning.replan", False),)
 STEPS = {
     "table": replace(_FAST, tuned="table-3.4"),

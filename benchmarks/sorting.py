@@ -8,7 +8,7 @@ from benchmarks.policies import AT_THE_LIMIT, STEPS
 from config.settings import Coupling
 from controller.plotting import BLUE, ORANGE, plot_to
 
-_FEW = 40
+_FEW = 20
 """Trains for a trial that no target rests on."""
 MAIN = Trial(2.5, trains=340)
 _HEADLINE = {

@@ -159,13 +159,16 @@ def run(runners: Array, index: int, points: Array, mode: Array, out: Array) -> N
         ee += run_m * (run_m * rr - 2 * er) + point.turn_variance * energy**2
         er -= run_m * rr
         speed = after
+        # It grows all through a position: a long cut's tail clears switches while it is braked.
+        passage_s = 0.0
+        if take > 0:
+            passage_s = _PASSAGE_SD * (times[n] - entry_s) * take / (entry_mps**2 / 2 + take)
         if k < 3 and runner.exit[k] == n:
             # A position that brakes can also brake less, so it wipes out the error in speed.
             authority = take**2 / (take**2 + ee + 1e-6)
             kept = 1 - authority
             kept_t = 1 - _REPLAN_GAIN * authority * (k < 2 and math.isnan(runner.target_mps[k]))
             kept_r = kept + authority * min(_MEASURED_SD_MPS2 / math.sqrt(rr), 1.0)
-            passage_s = _PASSAGE_SD * (times[n] - entry_s) * take / (entry_mps**2 / 2 + take)
             if k == 2:  # The aim may yet change.
                 passage_s = math.hypot(
                     passage_s, _AIM_SD_MPS * (times[n] - entry_s) / (2 * max(speed, 0.6))
@@ -185,8 +188,8 @@ def run(runners: Array, index: int, points: Array, mode: Array, out: Array) -> N
                 rr * kept_r**2,
             )
             margins[BOUNDS + k] = speed
-            lost, take = lost + take, 0.0
-        variances[n] = tt
+            lost, take, passage_s = lost + take, 0.0, 0.0
+        variances[n] = tt + passage_s**2
 
 
 @kernel
