@@ -16,8 +16,8 @@ from controller.trials.campaign.runner import Campaign, Finished, run_campaign
 from controller.trials.campaign.shift import ShiftResult, warm_up_once
 from controller.trials.campaign.workers import open_workers
 
-SEED = 1000
-"""Tuning used seeds below 100."""
+SEED = 3000
+"""Tuning and debugging used seeds below it."""
 TRAINS = 120
 """At least 3,000 cuts."""
 

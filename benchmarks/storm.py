@@ -1,7 +1,7 @@
 """The fault storm, and a 24-hour shift with its memory.
 
-python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 1000] [--hours 24]
-python -m benchmarks.storm --gust 1017      every event of one gust
+python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 3000] [--hours 24]
+python -m benchmarks.storm --gust 3017      every event of one gust
 """
 
 import argparse
