@@ -8,7 +8,7 @@ from controller.core.motion.course import element_names
 from controller.core.planning.planner import Planner
 from controller.core.planning.policies import POLICIES
 from controller.core.planning.preview import plan_train, train_request
-from controller.core.planning.terms import LACKS_CAPACITY, OVERSPEEDS, STALLS, SWITCH
+from controller.core.planning.terms import LACKS_CAPACITY, OVERSPEEDS, SIDE, STALLS, SWITCH
 
 
 def singles(*cuts):
@@ -102,3 +102,16 @@ def test_planning_for_neighbours_alone_loses_the_third_cut_behind_the_first(hump
     assert list(at_risk["adjacent"]) == [(0, 2, "S16")]
     assert at_risk["adjacent"][0, 2, "S16"] > 0.5
     assert at_risk[None] == {}
+
+
+def test_a_long_cut_that_is_braked_clears_the_first_switch_at_an_unsure_time(hump32, catalogue):
+    long_cut = Cut("6", tuple(Wagon(str(n), "box", 35.0) for n in range(8)))
+    train = Train("test", (long_cut, Cut("17", (Wagon("9", "box", 60.0),))))
+    problem, _ = solve(hump32, catalogue, train, 2.8)
+    (side,) = np.flatnonzero(problem.terms["kind"] == SIDE)
+    sds_s = []
+    for effort in (0.0, 0.75):
+        problem.modes[0, :2] = effort, 0.3
+        sds_s.append(problem.forecast().sds_s[side])
+    # The rig has been 1.7 s later than forecast here.
+    assert sds_s[1] > sds_s[0] + 1.0
