@@ -83,6 +83,8 @@ class LinkChanged(_Event, frozen=True):
     """From the driver itself. `restarted`: the field side lost its outputs and unsent events."""
 
     state: Literal["up", "down", "restarted"]
+    origin_s: float | None = None
+    """After a restart: when the field side's clock stood at zero. A successor must know it."""
 
 
 Event = (

@@ -151,6 +151,8 @@ class Recovery:
                 if number == len(self.trains):
                     self.trains.append(item.train)
                 number += 1
+            elif isinstance(item, LinkChanged) and item.origin_s is not None:
+                self._offset_s = item.origin_s
             elif isinstance(item, Event) and not isinstance(item, (*READINGS, LinkChanged)):
                 self._recent.append(item)
         for notice in step.notices:
@@ -210,8 +212,13 @@ class _Rejoined(Driver):
             self._on_clock_set(self._offset_s)
         self._now_s = max(self._now_s, now_s + self._offset_s)
         if self._offset_s:
-            events = [replace(event, t_s=event.t_s + self._offset_s) for event in events]
+            events = [self._shifted(event) for event in events]
         return Batch(self._now_s, self._news(events), arrived_wall_s)
+
+    def _shifted(self, event: Event) -> Event:
+        if isinstance(event, LinkChanged) and event.origin_s is not None:
+            event = replace(event, origin_s=event.origin_s + self._offset_s)
+        return replace(event, t_s=event.t_s + self._offset_s)
 
     def _news(self, events: Sequence[Event]) -> Sequence[Event]:
         news: list[Event] = []

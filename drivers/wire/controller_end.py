@@ -209,7 +209,7 @@ class ControllerEnd:
             self._inbox = Inbox(greeting.seq)
         elif rebooted or ahead(self._inbox.expected_seq, of=greeting.seq) > WINDOW_RECORDS:
             self._inbox = Inbox(greeting.seq)
-            self._news.append(LinkChanged(self.now_s(host_s), "restarted"))
+            self._news.append(LinkChanged(self.now_s(host_s), "restarted", self._timebase.origin_s))
         self.session = greeting.session
         self._heard_host_s = self._beat_host_s = host_s
         self._reading_times_s.clear()

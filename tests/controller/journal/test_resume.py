@@ -13,7 +13,7 @@ from controller.journal.resume import Recovery
 from controller.journal.writer import JournalWriter
 from controller.runtime.loop import ControlLoop
 from controller.runtime.planning import LockstepPlanRunner
-from drivers.events import AxlePassed
+from drivers.events import AxlePassed, LinkChanged
 from sim_hw.driver import SimDriver
 from sim_hw.field import WiredDriver
 from sim_hw.rig import Rig
@@ -207,6 +207,18 @@ def test_the_clock_goes_on_when_the_field_has_restarted_too(tmp_path):
     again = control(recover(tmp_path / "2.jsonl").loop(driver, planning()), driver, kill_s=9)
     assert "field_restarted" not in {alarm.kind for alarm in of_kind(again, AlarmChanged)}
     assert again[1].now_s == pytest.approx(8.05, abs=0.11)
+
+
+def test_a_restart_of_the_field_before_the_crash_is_not_taken_for_another(tmp_path):
+    trains = [short_train()]
+    rig = Rig(SETUP.hump, SETUP.catalogue, MILD, trains, 1, [Fault(kind="field_restart", at_s=10)])
+    driver = WiredDriver(rig, None)
+    crash(tmp_path / "1.jsonl", driver, trains, kill_s=15)
+    driver.field.advance(18)
+    driver = WiredDriver(rig, None, field=driver.field)
+    steps = control(recover(tmp_path / "1.jsonl").loop(driver, planning()), driver, kill_s=20)
+    assert steps[-1].now_s == pytest.approx(rig.now_s, abs=0.1)
+    assert "restarted" not in {event.state for event in of_kind(steps, LinkChanged)}
 
 
 @pytest.mark.parametrize(("kind", "cut"), [("no_uncouple", 2), ("split", 1)])
