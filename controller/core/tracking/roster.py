@@ -31,7 +31,8 @@ class Roster:
     def reconcile(self) -> None:
         """Matches the wagons that have been read, and still roll, with the list."""
         yard = self._yard
-        cuts = [cut for cut in yard.cuts_near(pushed=None) if cut.train == yard.train.number]
+        own = [cut for cut in yard.cuts_near(pushed=None) if cut.train == yard.train.number]
+        cuts = own[_in_order_from(own) :]
         read = self._read(cuts)
         newest = read[-1][2][-1].second if read else None
         if newest is None or newest.t_s <= self._read_s:
@@ -49,7 +50,7 @@ class Roster:
         named = all(wagon.listed.number for _, wagon, _ in read)
         if [*told, *(entry.wagon for entry in rest)] != believed or not named:
             wanted = {cut.wagons[0].cut: cut.wanted_track for cut in cuts}
-            before = {cut.id: cut.listed() for cut in cuts}
+            before = {cut.id: cut.listed() for cut in own}
             self._rename(read, sightings, [None if n is None else entries[n] for n in story])
             self._line_up(cuts, read, rest, wanted)
             self._announce(before)
@@ -74,7 +75,8 @@ class Roster:
         settled = {
             n for track in yard.tracks.values() for n in track.numbers
         } | yard.train.struck_off
-        settled |= {wagon.listed.number for cut in yard.coasting() for wagon in cut.wagons}
+        past = (cut for cut in (*yard.coasting(), *yard.rolling) if cut not in cuts)
+        settled |= {wagon.listed.number for cut in past for wagon in cut.wagons}
         numbers = [entry.wagon.number for entry in self._entries]
         first = numbers.index(wagons[0].listed.number) if wagons else len(numbers)
         # Wagons ahead of it that were taken for missing may yet turn out to be these.
@@ -171,6 +173,16 @@ class Roster:
         announce(yard, reason, *(cut for cut in cuts if cut.listed() != before.get(cut.id)))
         for cut in yard.rolling:
             crest.announce_release(yard, cut)
+
+
+def _in_order_from(cuts: list[TrackedCut]) -> int:
+    """Cuts that have met may not have been neighbours. From here on, all are as at the crest."""
+    first, latest_s = 0, -math.inf
+    for n, cut in enumerate(cuts):
+        if times_s := [axle.second.t_s for axle in cut.axles if axle.second]:
+            first = n + 1 if min(times_s) < latest_s else first
+            latest_s = max(latest_s, *times_s)
+    return first
 
 
 def _oddities(seen: Sighting, entry: Entry, ahead: str | None) -> Findings:

@@ -1,0 +1,27 @@
+from controller.core.tracking.cut import Passage
+from controller.core.tracking.progress import join
+from controller.core.tracking.roster import Roster
+from controller.core.tracking.tape import Tape
+from tests.support.core import CATALOGUE, HUMP11, Core
+
+
+def test_cuts_that_meet_past_another_are_not_taken_for_a_wrong_list():
+    core = Core(
+        *((t, ("gondola", mass_t)) for t, mass_t in zip("1914", (90, 60, 30, 75), strict=True))
+    )
+    tape, cuts = Tape(HUMP11, CATALOGUE), []
+    for n, x_m in enumerate((200.0, 190.0, 186.0, 60.0)):
+        cuts.append(cut := core.set_rolling(x_m, 4.0))
+        cut.wagons[0].coupled = False
+        for axle, offset_m in zip(cut.axles, cut.body.offsets_m, strict=True):
+            axle.first = Passage(10 * n + offset_m / 4, 0.0)
+            axle.second = Passage(axle.first.t_s + tape.base_m / 4, 0.0)
+    core.yard.rolling.remove(cuts[2])
+    join(core.yard, cuts[0], cuts[2])
+    Roster(core.yard, tape).reconcile()
+    assert not core.alarms
+    assert [[w.listed.number for w in cut.wagons] for cut in core.yard.rolling] == [
+        ["0", "2"],
+        ["1"],
+        ["3"],
+    ]
