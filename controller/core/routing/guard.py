@@ -26,7 +26,6 @@ _TURNS_NKN = 1.0
 _DECIDE_S = 3.0
 """Before a switch. The look ahead is short by then, and a throw is still possible."""
 _SPEED_MARGIN_MPS = 0.8
-_OUTLOOK_ERROR_S = 0.5
 _LEAST_EXIT_MPS = 1.0
 
 
@@ -122,10 +121,10 @@ class Guard:
         slowest_mps = max(leader.motion.speed_mps - 2 * _SPEED_MARGIN_MPS, 0.1)
         latest_s = (clears_m - leader.motion.x_m) / slowest_mps
         soonest_s = (arrives_m - cut.motion.x_m) / (cut.motion.speed_mps + _SPEED_MARGIN_MPS)
-        if latest_s + _OUTLOOK_ERROR_S < soonest_s:
+        if latest_s < soonest_s:
             return False
         cleared_s = Outlook(yard, leader).run(planned(leader)).time_s(clears_m)
-        return Outlook(yard, cut).run(planned(cut)).time_s(arrives_m) < cleared_s + _OUTLOOK_ERROR_S
+        return Outlook(yard, cut).run(planned(cut)).time_s(arrives_m) < cleared_s
 
     def _blow_m(self, cut: TrackedCut, ahead: list[TrackedCut]) -> float | None:
         """Where its leading axle will be when it meets something that its plan does not heed."""
