@@ -18,7 +18,7 @@ from controller.trials.campaign.workers import open_workers
 
 SEED = 3000
 """Tuning and debugging used seeds below it."""
-TRAINS = 120
+TRAINS = 110
 """At least 3,000 cuts."""
 
 

@@ -11,9 +11,9 @@ from controller.trials.campaign.figures import wilson_interval
 
 AT_THE_LIMIT = {
     "table": Trial(2.8, tuned="table-2.8"),
-    "maxmin": Trial(2.8, 180, tuned="maxmin-adjacent-2.8"),
+    "maxmin": Trial(2.8, 170, tuned="maxmin-adjacent-2.8"),
     "guaranteed": Trial(2.8, tuned="guaranteed-adjacent-2.8"),
-    "risk": Trial(2.8, 180),
+    "risk": Trial(2.8, 170),
 }
 
 _FAST = Trial(3.4, 40)
