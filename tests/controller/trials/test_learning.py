@@ -41,7 +41,7 @@ def drifted():
         Fault(kind="grade_error", device="3", value=-0.45, at_s=0),
     ]
     train = train_of(*((track, ("tank", 80.0)) for track in ("1", "2", "3", "9") * 3))
-    return hump_trains([train] * 5, "hump11", faults=faults, push_speed_mps=1.0, seed=3)
+    return hump_trains([train] * 8, "hump11", faults=faults, push_speed_mps=1.0, seed=3)
 
 
 def test_drifted_equipment_is_learnt(drifted):
