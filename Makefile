@@ -9,7 +9,7 @@ demo: install
 test: lint tools
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# Takes over an hour on two cores. `make bench PARTS="speed link"` runs some of it.
+# Takes about two hours on two cores. `make bench PARTS="speed link"` runs some of it.
 bench: install tools
 	$(BIN)/python -m benchmarks $(PARTS)
 
