@@ -1,7 +1,7 @@
 """The fault storm, and a 24-hour shift with its memory.
 
-python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 3000] [--hours 24]
-python -m benchmarks.storm --gust 3017      every event of one gust
+python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 4000] [--hours 24]
+python -m benchmarks.storm --gust 4017      every event of one gust
 """
 
 import argparse
@@ -17,7 +17,6 @@ from multiprocessing import get_context
 from pathlib import Path
 from random import Random
 
-from benchmarks.campaigns import SEED
 from config.conditions import load_conditions
 from config.faults import KINDS
 from config.hump import load_hump
@@ -35,6 +34,8 @@ from controller.trials.storm import HARMS, Storm, gust
 from sim_hw.faults import random_fault
 from sim_hw.traffic import random_trains
 
+_SEED = 4000
+"""Above every seed that was used for debugging."""
 _GUST_TRAINS = 2
 _YARDS = (("hump32", 2.5), ("hump32", None), ("hump11", None))
 """Gusts take turns with these humps and push speeds. None is the normal one."""
@@ -127,7 +128,7 @@ def main() -> bool:
     parser.add_argument("parts", nargs="*", metavar="storm|shift")
     parser.add_argument("--trains", type=int, default=300)
     parser.add_argument("--hours", type=float, default=24.0)
-    parser.add_argument("--seed", type=int, default=SEED)
+    parser.add_argument("--seed", type=int, default=_SEED)
     parser.add_argument("--gust", type=int)
     options = parser.parse_args()
     if options.gust is not None:
