@@ -1,7 +1,6 @@
 """Finds the broker, and keeps a connection to it for as long as it takes."""
 
 import asyncio
-import contextlib
 import logging
 import math
 import os
@@ -89,6 +88,8 @@ def _tls_context() -> ssl.SSLContext:
 
 
 class Client(aiomqtt.Client):
+    _opening, _abandoned = True, False
+
     def abandon(self) -> None:
         """Drops the connection without a word, which fires the will.
 
@@ -99,9 +100,23 @@ class Client(aiomqtt.Client):
         else:
             self._disconnected.set_result(None)
         self._connected.cancel()
-        if isinstance(sock := self._client.socket(), socket.socket):
-            with contextlib.suppress(OSError):
-                sock.shutdown(socket.SHUT_RDWR)
+        self._abandoned = True
+        if not self._opening:
+            self._client._sock_close()
+            if self._misc_task:
+                self._misc_task.cancel()
+
+    def _client_connect(self) -> None:
+        """This runs on a thread, which may get its socket long after we have given up."""
+        try:
+            super()._client_connect()
+        finally:
+            self._loop.call_soon_threadsafe(self._end_opening)
+
+    def _end_opening(self) -> None:
+        self._opening = False
+        if self._abandoned:
+            self.abandon()
 
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         """As aiomqtt's, which would also watch a socket that has closed in the meantime."""

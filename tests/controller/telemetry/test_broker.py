@@ -1,4 +1,7 @@
+import asyncio
 import json
+import socket
+import threading
 import time
 from dataclasses import replace
 
@@ -9,7 +12,7 @@ from controller.telemetry.broker import CA_VARIABLE, parse_broker
 from controller.telemetry.desk import Desk
 from controller.telemetry.embedded import embedded_broker
 from controller.telemetry.publisher import Publisher
-from tests.support.mqtt import listening, until
+from tests.support.mqtt import PATIENCE_S, listening, until
 
 
 @pytest.mark.parametrize(
@@ -64,3 +67,23 @@ async def test_the_embedded_broker_shows_that_a_fresh_command_was_retained(hump1
         hold = json.dumps({"id": "1", "unix_ms": int(time.time() * 1000)})
         await listener.client.publish("hump/hump11/command/hold/me", hold, 1, retain=True)
         assert "retained" in await until(lambda: listener.last("answer", "reason"))
+
+
+def test_a_socket_that_opens_after_the_run_has_ended_is_closed(hump11, mosquitto, monkeypatch):
+    connect, ended, opened = socket.create_connection, threading.Event(), []
+
+    def connect_late(*address, **options):
+        ended.wait(PATIENCE_S)
+        opened.append(connect(*address, **options))
+        return opened[-1]
+
+    async def run():
+        async with Publisher(hump11, replace(mosquitto.broker, patience_s=0.1)):
+            pass
+        asyncio.get_running_loop().call_later(0.1, ended.set)
+        return asyncio.get_running_loop()
+
+    monkeypatch.setattr(socket, "create_connection", connect_late)
+    loop = asyncio.run(run())
+    assert {sock.fileno() for sock in opened} == {-1}
+    assert not asyncio.all_tasks(loop)
