@@ -1,4 +1,3 @@
-import asyncio
 import errno
 import os
 import socket
@@ -12,7 +11,14 @@ from drivers.events import FallbackChanged, LinkChanged
 from drivers.port import Port, connect
 from drivers.serial_driver import SerialDriver
 from sim_hw.field import RigServer
-from tests.support.link import PATIENT_WATCHDOG_S, WatchedRig, link_is, of_kind, receive_until
+from tests.support.link import (
+    PATIENT_WATCHDOG_S,
+    WatchedRig,
+    link_is,
+    null_modem,
+    of_kind,
+    receive_until,
+)
 
 ANY_SOCKET = "socket://127.0.0.1:0"
 
@@ -100,17 +106,9 @@ async def test_a_loop_that_hangs_trips_the_watchdog(hump11):
 
 
 async def test_the_rig_serves_on_a_real_port(hump11):
-    """Two ptys with their masters joined stand in for a null-modem cable."""
-    loop, (a, b) = asyncio.get_running_loop(), (os.openpty(), os.openpty())
-    for (master, slave), (other, _) in ((a, b), (b, a)):
-        tty.setraw(slave)
-        loop.add_reader(master, lambda m=master, o=other: os.write(o, os.read(m, 4096)))
-    async with serve(hump11, os.ttyname(a[1])), SerialDriver(os.ttyname(b[1]), hump11) as driver:
-        assert of_kind(FallbackChanged, await receive_until(driver, link_is("up")))
-    for master, slave in (a, b):
-        loop.remove_reader(master)
-        os.close(master)
-        os.close(slave)
+    with null_modem() as (field, controller):
+        async with serve(hump11, field), SerialDriver(controller, hump11) as driver:
+            assert of_kind(FallbackChanged, await receive_until(driver, link_is("up")))
 
 
 async def test_a_port_neither_blocks_nor_grows_when_nobody_reads(deaf_pty):

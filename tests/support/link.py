@@ -1,5 +1,10 @@
 """For tests of drivers and of the field side."""
 
+import asyncio
+import os
+import tty
+from contextlib import contextmanager
+
 from config.conditions import load_conditions
 from config.train import Cut, Train, Wagon
 from config.wagons import load_catalogue
@@ -39,6 +44,22 @@ class WatchedRig(Rig):
     def apply(self, command):
         self.commands.append((self.now_s, command))
         super().apply(command)
+
+
+@contextmanager
+def null_modem(spoil=lambda data: data):
+    """Two ptys with their masters joined stand in for a cable. Gives the names of its ends."""
+    loop, ptys = asyncio.get_running_loop(), (os.openpty(), os.openpty())
+    for (master, slave), (other, _) in (ptys, ptys[::-1]):
+        tty.setraw(slave)
+        loop.add_reader(master, lambda m=master, o=other: os.write(o, spoil(os.read(m, 4096))))
+    try:
+        yield [os.ttyname(slave) for _, slave in ptys]
+    finally:
+        for master, slave in ptys:
+            loop.remove_reader(master)
+            os.close(master)
+            os.close(slave)
 
 
 async def receive_until(driver, done):
