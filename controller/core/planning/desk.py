@@ -29,8 +29,11 @@ class PlanningDesk:
     def ask(self) -> PlanRequest | None:
         yard = self._yard
         if self._open and yard.now_s - self._open[0] > _LATE_S:
-            yard.alarms.raise_("planner", detail="it is late")
-            self._open = None
+            (asked_s, why), self._open = self._open, None
+            if asked_s < yard.linked_s:  # It was lost in a restart, and is not late.
+                yard.replan(why)
+            else:
+                yard.alarms.raise_("planner", detail="it is late")
         if self._open or yard.replan_reason is None:
             return None
         reason, yard.replan_reason = yard.replan_reason, None

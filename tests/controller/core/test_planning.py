@@ -9,6 +9,8 @@ from controller.core.planning.planner import Planner
 from controller.core.planning.policies import POLICIES
 from controller.core.planning.preview import plan_train, train_request
 from controller.core.planning.terms import LACKS_CAPACITY, OVERSPEEDS, SIDE, STALLS, SWITCH
+from drivers.events import LinkChanged
+from tests.support.core import LOADED, Core
 
 
 def singles(*cuts):
@@ -115,3 +117,16 @@ def test_a_long_cut_that_is_braked_clears_the_first_switch_at_an_unsure_time(hum
         sds_s.append(problem.forecast().sds_s[side])
     # The rig has been 1.7 s later than forecast here.
     assert sds_s[1] > sds_s[0] + 1.0
+
+
+@pytest.mark.parametrize("outage", [False, True])
+def test_a_plan_that_was_lost_in_an_outage_is_not_called_late(outage):
+    core = Core(("1", LOADED))  # It has asked for a plan, which never comes.
+    if outage:
+        core.feed(LinkChanged(core.now_s, "down"))
+    core.wait(1.5)
+    if outage:
+        core.feed(LinkChanged(core.now_s, "up"))
+    assert ("planner" in core.alarms) != outage
+    core.wait(1.5)
+    assert "planner" in core.alarms
