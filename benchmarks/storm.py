@@ -2,6 +2,7 @@
 
 python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 4000] [--hours 24]
 python -m benchmarks.storm --gust 4017      every event of one gust
+python -m benchmarks.storm --hump my.toml   on that hump alone, at its normal push speed
 """
 
 import argparse
@@ -12,7 +13,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from itertools import tee
+from itertools import repeat, tee
 from multiprocessing import get_context
 from pathlib import Path
 from random import Random
@@ -43,23 +44,23 @@ _WARM_HOURS = 4
 _FLAT_MB = 10.0
 
 
-def _gust(seed: int) -> Scenario:
-    hump, push_mps = _YARDS[seed % len(_YARDS)]
+def _gust(seed: int, only: str | None) -> Scenario:
+    hump, push_mps = (only, None) if only else _YARDS[seed % len(_YARDS)]
     settings = Settings(push_speed_mps=push_mps, view_period_s=0.0)
     setup = Setup(load_hump(hump), load_catalogue(), settings)
     return gust(setup, load_conditions("mild"), seed, _GUST_TRAINS)
 
 
-def _blow(seed: int) -> Report:
-    report = asyncio.run(run_scenario(_gust(seed)))
+def _blow(seed: int, only: str | None) -> Report:
+    report = asyncio.run(run_scenario(_gust(seed, only)))
     return replace(report, log=[])
 
 
-def storm(trains: int, first_seed: int) -> bool:
+def storm(trains: int, first_seed: int, only: str | None) -> bool:
     seen, seeds = Storm(), range(first_seed, first_seed - (-trains // _GUST_TRAINS))
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        for seed, report in zip(seeds, pool.map(_blow, seeds), strict=True):
-            seen.add(_gust(seed), report)
+        for seed, report in zip(seeds, pool.map(_blow, seeds, repeat(only)), strict=True):
+            seen.add(_gust(seed, only), report)
             print(f"gust {seed}: {len(seen.violations)} violations so far", file=sys.stderr)
     print(f"{seen.trains} trains, {seen.cuts} cuts, gusts {seeds[0]} to {seeds[-1]}")
     print(f"{seen.fired.total()} faults fired, of {len(+seen.fired)} of the {len(KINDS)} kinds")
@@ -79,9 +80,10 @@ def _resident_mb() -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
-def shift(hours: float, seed: int) -> bool:
+def shift(hours: float, seed: int, only: str | None) -> bool:
     """One controller all day, with a fault of the plant in every train."""
-    setup = Setup(load_hump("hump32"), load_catalogue(), Settings(push_speed_mps=2.5))
+    hump, push_mps = (only, None) if only else _YARDS[0]
+    setup = Setup(load_hump(hump), load_catalogue(), Settings(push_speed_mps=push_mps))
     setup.warm_up()
     conditions, dice, kinds = (
         load_conditions("mild"),
@@ -130,13 +132,16 @@ def main() -> bool:
     parser.add_argument("--hours", type=float, default=24.0)
     parser.add_argument("--seed", type=int, default=_SEED)
     parser.add_argument("--gust", type=int)
+    parser.add_argument("--hump")
     options = parser.parse_args()
     if options.gust is not None:
-        print(*asyncio.run(run_scenario(_gust(options.gust))).explain(everything=True), sep="\n")
+        report = asyncio.run(run_scenario(_gust(options.gust, options.hump)))
+        print(*report.explain(everything=True), sep="\n")
         return True
     parts = {
-        "shift": partial(shift, options.hours, options.seed),  # First, while memory is untouched.
-        "storm": partial(storm, options.trains, options.seed),
+        # First, while memory is untouched.
+        "shift": partial(shift, options.hours, options.seed, options.hump),
+        "storm": partial(storm, options.trains, options.seed, options.hump),
     }
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")
