@@ -27,13 +27,19 @@ class Bowl:
         if report.cause == "standing" and (track.numbers or yard.bound_for(track.id)):
             return  # Repeated after a lost link. Our own picture also has the gaps.
         for cut in yard.bound_for(track.id):
-            if cut in track.coasting or (
-                cut.has_stalled and cut.route.legs[cut.switches_passed] == track.id
-            ):
+            if cut in track.coasting or self._may_rest_in_track(cut):
                 self._arrive(cut, track, track.rear_m, None)
         yard.alarms.clear("track_full", track.id)
         track.restock(report.t_s, report.wagons, report.length_m, report.mass_t)
         yard.routes_changed = True
+
+    def _may_rest_in_track(self, cut: TrackedCut) -> bool:
+        """A track is closed up once all is still, which the yard can know before we do. Only a
+        cut that has yet to be braked is too great a risk to let go on that word."""
+        if cut.route.legs[cut.switches_passed] != cut.track:
+            return False
+        slow = cut.motion.speed_mps < self._yard.hump.coupling_limit_mps
+        return slow or cut.has_stalled or cut.position > TRACK
 
     def see_fullness(self, reading: Fullness) -> None:
         yard, track = self._yard, self._yard.tracks[reading.track]
