@@ -13,7 +13,7 @@ const PAST_SHARE = 0.64;
 
 const canvas = $("#diagram");
 const pen = canvas.getContext("2d");
-let unit, box, colours, font, bands;
+let unit, box, colours, font, bands, drawnS;
 
 export function fitDiagram() {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
@@ -35,7 +35,10 @@ function x(tS) {
 
 const y = (atM) => box.top + (atM / geometry.throatM) * (box.bottom - box.top);
 
+export const diagramHasMoved = () => Math.abs(x(drawnS) - x(clock.nowS)) >= 1;
+
 export function drawDiagram() {
+  drawnS = clock.nowS;
   pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
   if (!geometry) return;
   Object.assign(pen, { font, textBaseline: "middle", lineJoin: "round" });
@@ -85,13 +88,20 @@ function drawAxes() {
   line([[x(clock.nowS), box.top], [x(clock.nowS), box.bottom]], colours.faint);
 }
 
+/** The part of a trail that is on the diagram, with one point beyond each edge. */
+function inSight(points) {
+  const first = points.findIndex(([tS, front]) => front > 0 && tS > clock.nowS - PAST_S);
+  const last = points.findLastIndex(([, front, length]) => front - length < geometry.throatM);
+  return first < 0 || last < 0 ? [] : points.slice(Math.max(first - 1, 0), last + 2);
+}
+
 /** `named` holds the heights of earlier names. */
 function drawCut(cut, trail, alarmed, named) {
   const position = one("position", cut);
-  const points = trail.filter(([tS]) => tS < clock.nowS);
-  if (position) points.push([clock.nowS, frontM(position), position.length_m]);
-  const crossing = points.find(([, front]) => front > 0);
-  if (!crossing) return;
+  const whole = trail.filter(([tS]) => tS < clock.nowS);
+  if (position) whole.push([clock.nowS, frontM(position), position.length_m]);
+  const points = inSight(whole);
+  if (!points.length) return;
   const fronts = points.map(([tS, front]) => [x(tS), y(front)]);
   const rears = points.map(([tS, front, length]) => [x(tS), y(front - length)]);
   const colour = alarmed ? colours.warn : colours.text;

@@ -1,8 +1,8 @@
-// Paints each frame: the cuts and the diagram always, the rest only when its topics have changed.
+// Paints each frame: the cuts always, the rest only when it has moved or its topics have changed.
 
 import { offerChoices, startControls, updateControls } from "./controls.js";
 import { moveCuts } from "./cuts.js";
-import { drawDiagram, fitDiagram } from "./diagram.js";
+import { diagramHasMoved, drawDiagram, fitDiagram } from "./diagram.js";
 import { $ } from "./dom.js";
 import { updateList } from "./list.js";
 import { updateAlarms, updateFigures, updateHeader, updateLog, updatePlan } from "./panels.js";
@@ -23,6 +23,8 @@ const PANELS = [
 ];
 
 const due = new Set();
+/** One panel is written in each frame, since all at once would make the cuts stutter. */
+let queued = [];
 let resized = true;
 let writtenMs = 0;
 
@@ -40,17 +42,17 @@ function paint() {
     fitDiagram();
   }
   if (anew || changed("switch", "retarder", "track", "alarm", "wind")) yard.update();
-  if (anew || live || writes) {
-    moveCuts();
-    drawDiagram();
-  }
+  if (anew || live || writes) moveCuts();
+  if (anew || writes || diagramHasMoved()) drawDiagram();
   for (const [update, ...kinds] of PANELS) if (anew || changed(...kinds)) due.add(update);
   if (writes) {
     writtenMs = nowMs;
     updateHeader(trust);
-    for (const update of due) if (due.delete(update)) update();
-    updateControls(live);
+    queued = [...due];
   }
+  const update = queued.shift();
+  if (due.delete(update)) update();
+  if (writes || update) updateControls(live);
 }
 
 const sizes = new ResizeObserver(() => (resized = true));
