@@ -32,7 +32,7 @@ class Roster:
         """Matches the wagons that have been read, and still roll, with the list."""
         yard = self._yard
         own = [cut for cut in yard.cuts_near(pushed=None) if cut.train == yard.train.number]
-        cuts = own[_in_order_from(own) :]
+        cuts = own[max(_in_order_from(own), self._listed_from(own)) :]
         read = self._read(cuts)
         newest = read[-1][2][-1].second if read else None
         if newest is None or newest.t_s <= self._read_s:
@@ -54,6 +54,16 @@ class Roster:
             self._rename(read, sightings, [None if n is None else entries[n] for n in story])
             self._line_up(cuts, read, rest, wanted)
             self._announce(before)
+
+    def _listed_from(self, cuts: list[TrackedCut]) -> int:
+        """Cuts that were out of order at the first doubt have no entries, and stay as they are."""
+        if self._train != self._yard.train.number:
+            return 0
+        numbers, first = {entry.wagon.number for entry in self._entries}, 0
+        for n, cut in enumerate(cuts):
+            if any(not w.unlisted and w.listed.number not in numbers for w in cut.wagons):
+                first = n + 1
+        return first
 
     def _read(self, cuts: list[TrackedCut]) -> list[Read]:
         read: list[Read] = []
