@@ -1,7 +1,7 @@
 """The fault storm, and a 24-hour shift with its memory.
 
-python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 5000] [--hours 24]
-python -m benchmarks.storm --gust 5017      every event of one gust
+python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 6000] [--hours 24]
+python -m benchmarks.storm --gust 6017      every event of one gust
 python -m benchmarks.storm --hump my.toml   on that hump alone, at its normal push speed
 """
 
@@ -35,7 +35,7 @@ from controller.trials.storm import HARMS, Storm, gust
 from sim_hw.faults import random_fault
 from sim_hw.traffic import random_trains
 
-_SEED = 5000
+_SEED = 6000
 """Above every seed that was used for debugging."""
 _GUST_TRAINS = 2
 _YARDS = (("hump32", 2.5), ("hump32", None), ("hump11", None))
