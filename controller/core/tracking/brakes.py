@@ -57,7 +57,8 @@ class Brakes:
             if retarder.at_m < estimate.x_m and rear_m < retarder.end_m
         ]
         if not self._yard.braking_unknown:
-            if cut.duties[cut.position].braked:
+            # What stands or is shoved in a retarder says nothing of its friction.
+            if cut.duties[cut.position].braked and not cut.has_stalled:
                 self._measure_friction(cut, record, under)
             self._stuck.watch(cut, [retarder for _, retarder in under])
         estimate.corrected_mps = 0.0
