@@ -25,6 +25,7 @@ from config.scenario import Scenario
 from config.settings import Settings
 from config.wagons import load_catalogue
 from controller.core.notices import TrainStarted
+from controller.core.orders import Shutdown
 from controller.runtime.loop import Step
 from controller.runtime.setup import Setup
 from controller.trials.attendant import Attendant
@@ -41,6 +42,7 @@ _GUST_TRAINS = 2
 _YARDS = (("hump32", 2.5), ("hump32", None), ("hump11", None))
 """Gusts take turns with these humps and push speeds. None is the normal one."""
 _WARM_HOURS = 4
+_WIND_DOWN_S = 1800.0
 _FLAT_MB = 10.0
 
 
@@ -103,10 +105,13 @@ def shift(hours: float, seed: int, only: str | None) -> bool:
                 )
         if step.now_s >= 3600 * len(memory_mb):
             memory_mb.append(_resident_mb())
+        # Not cut short: with no controller, a retarder left closed could lift the next cut.
+        if step.now_s >= 3600 * hours and not bench.loop.controller.yard.modes.shutting_down:
+            bench.loop.submit(Shutdown())
 
     audit = Audit(bench, rig)
     bench.observers += [audit, Attendant(bench, rig, seed), watch]
-    bench.limit_s, bench.patient = 3600 * hours + 1, True
+    bench.limit_s, bench.patient = 3600 * hours + _WIND_DOWN_S, True
     asyncio.run(bench.run())
     tally, warm = bench.score.tally, min(_WARM_HOURS, len(memory_mb) - 1)
     growth_mb = max(memory_mb[warm:]) - memory_mb[warm]
