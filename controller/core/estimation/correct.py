@@ -57,7 +57,13 @@ def correct_position(
     if not sd_m:
         _learn_wheel_noise(noise, innovation**2 / total, timing_m2 / total, variance / total)
     if innovation**2 > _SURPRISE_SD**2 * total:
-        variance += _widen(record, covariance, t_s, axle, innovation, total, sd_m, rolls_free)
+        sign = 1 if innovation > 0 else -1
+        f.surprises = f.surprises + sign if f.surprises * sign > 0 else sign
+        f.surprised_s, excess = t_s, (innovation / _TAKEN_AS_SD) ** 2 - total
+        if sensor < 0 and abs(f.surprises) == 1 and variance > total / 2:
+            variance += excess  # One reading does not overrule an estimate that is finer than it.
+        else:
+            variance += _widen(record, covariance, t_s, axle, excess, sd_m, rolls_free)
         total = project(covariance, work) + variance
     elif innovation**2 < total or innovation * f.surprises < 0:
         f.surprises = 0
@@ -164,20 +170,18 @@ def _update(
 
 @lean_kernel
 def _widen(
-    record: Array, covariance: Array, t_s: float, axle: int, innovation: float, total: float,
-    sd_m: float, rolls_free: bool,
+    record: Array, covariance: Array, t_s: float, axle: int, excess: float, sd_m: float,
+    rolls_free: bool,
 ) -> float:  # fmt: skip
-    """Makes room for a surprising miss. Gives the part that is put down to the reading itself.
+    """Adds the variance `excess` for a surprising miss. Gives the reading's own part of it.
 
     One miss may be the sensor's or the axle's. A second to the same side is a change of speed,
     and a third, with no retarder at work, a change of resistance.
     """
     f, p = record[0], covariance
-    sign = 1 if innovation > 0 else -1
-    f.surprises = f.surprises + sign if f.surprises * sign > 0 else sign
-    excess, again = (innovation / _TAKEN_AS_SD) ** 2 - total, abs(f.surprises) > 1
+    again = abs(f.surprises) > 1
     per_m = 1.5 / max(t_s - f.last_fix_s, 0.5 if again else 1.0, _NOTICE_S_PER_M * sd_m)
-    f.surprised_s, p[X, X] = t_s, p[X, X] + excess
+    p[X, X] += excess
     if axle and not again:
         p[f.first_axle + axle, f.first_axle + axle] += excess
     p[V, V] += excess * per_m**2

@@ -73,11 +73,23 @@ def test_a_noisy_meter_does_not_make_room_at_the_head_of_a_track():
     assert state.rear_m == pytest.approx(rear_m, abs=3.0)
 
 
-def test_a_wild_meter_reading_does_not_carry_a_cut_past_a_sensor_that_has_yet_to_see_it():
+def test_a_meter_that_reads_long_does_not_carry_a_cut_past_a_sensor_that_has_yet_to_see_it():
     core, route = Core(("1", LOADED)), HUMP11.routes["1"]
     cut = core.set_rolling(route.wheels[-1].at_m + 2.0, 2.0)
     cut.switches_passed, was_m = len(route.switches), cut.motion.x_m
     free_m = was_m - cut.body.tail_m - route.bowl_m
-    core.feed(Fullness(core.now_s, "1", free_m + 22.0))
+    for _ in range(3):
+        core.feed(Fullness(core.now_s, "1", free_m + 22.0))
     assert core.yard.rolling == [cut]
     assert cut.motion.x_m == pytest.approx(was_m, abs=0.5)
+
+
+@pytest.mark.parametrize("miss_m", [-25.0, 25.0])
+def test_one_wild_meter_reading_leaves_a_cut_where_it_is_and_a_second_moves_it(miss_m):
+    core, route = Core(("1", LOADED)), HUMP11.routes["1"]
+    motion = core.set_rolling(route.bowl_m + 100.0, 2.0).motion
+    was_m = motion.x_m
+    motion.see_position(core.now_s, was_m + miss_m, 5.0, True)
+    assert (motion.x_m, motion.speed_mps) == pytest.approx((was_m, 2.0), abs=0.1)
+    motion.see_position(core.now_s, was_m + miss_m, 5.0, True)
+    assert (motion.x_m - was_m) / miss_m > 0.5
