@@ -21,7 +21,7 @@ from controller.trials.campaign.shift import Shift, ShiftResult, warm_up_once
 from controller.trials.campaign.workers import open_workers
 from sim_hw.tally import Tally
 
-SEED = 12000
+SEED = 13000
 """Tuning and debugging used seeds below it."""
 TRAINS = 110
 """At least 3,000 cuts."""

@@ -1,6 +1,6 @@
 """A simulated day through the inbox, with `kill -9` an hour before its end.
 
-python -m benchmarks.day [--hours 24] [--seed 12000] [--keep DIR]
+python -m benchmarks.day [--hours 24] [--seed 13000] [--keep DIR]
 
 It runs `humpctl run` as a user would: lists go into a folder, and orders to the console.
 The journal first rolls over after half an hour, and memory is judged from 6 hours on.

@@ -1,6 +1,6 @@
 """The fault storm, and a 24-hour shift with its memory.
 
-python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 12000] [--hours 24]
+python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 13000] [--hours 24]
 python -m benchmarks.storm --case 12017      every event of one case
 python -m benchmarks.storm --hump my.toml   on that hump alone, at its normal push speed
 """
