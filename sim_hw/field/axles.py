@@ -49,6 +49,8 @@ class AxleQueues:
         self._sides: dict[str, Side] = {}
         self._pulse_s = dict.fromkeys(hump.wheels, -math.inf)
         self._next = _STRANGER
+        self._passed_over: dict[str, tuple[Axle, int]] = {}
+        """By sensor: an axle that was taken as missed, and the pulses until it has surely gone."""
 
     @property
     def empty(self) -> bool:
@@ -77,9 +79,16 @@ class AxleQueues:
             sensor = self.before[sensor]
             yield sensor
 
+    def perhaps_before(self, sensor: str) -> list[Axle]:
+        """An axle that was taken as missed may only be slow, and still be on its way there."""
+        return [self._passed_over[sensor][0]] if sensor in self._passed_over else []
+
     def _pass(self, sensor: str, t_s: float) -> None:
         headway_s = t_s - self._pulse_s[sensor]
         self._pass_over_missed(sensor, headway_s)
+        axle, pulses = self._passed_over.pop(sensor, (_STRANGER, 0))
+        if pulses > 1:
+            self._passed_over[sensor] = axle, pulses - 1
         self._hand_on(sensor, Passage(self._fetch(sensor, t_s), t_s, headway_s))
 
     def _pass_over_missed(self, sensor: str, headway_s: float) -> None:
@@ -92,8 +101,12 @@ class AxleQueues:
             return
         first = queue[0].axle
         behind = (n for n, passage in enumerate(queue) if not self._same_cut(first, passage.axle))
-        if self._same_cut(first, first._replace(number=first.number - 1)):
-            for _ in range(next(behind, 0)):
+        is_tail = self._same_cut(first, first._replace(number=first.number - 1))
+        if is_tail and (tail := next(behind, 0)):
+            # One name cannot stand for two cuts. A stranger keeps the retarder open for both.
+            _, earlier = self._passed_over.get(sensor, (_STRANGER, 0))
+            self._passed_over[sensor] = _STRANGER if earlier else first, earlier + tail
+            for _ in range(tail):
                 self._hand_on(sensor, queue.popleft())
 
     def _fetch(self, sensor: str, t_s: float) -> Axle:

@@ -62,6 +62,7 @@ class Fallback:
             return 0
         kind, braking = retarder.type, self._braking(axles[0], retarder)
         own_limit = min(braking.max_stage, kind.stages)
+        axles += self.axles.perhaps_before(f"{retarder.id}.out")
         limit = min(own_limit, *(self._braking(axle, retarder).max_stage for axle in axles))
         # A stage is kept only while the speed that it takes off as it lets go is still to spare.
         letting_go_s = _RADAR_LAG_S + (kind.dead_s + kind.release_s) / 2

@@ -101,6 +101,28 @@ def test_one_bad_wheel_sensor_does_not_shift_the_limits(hump32, catalogue, kind,
     assert all(abs(o.positions[-1].exit_mps - EXITS_MPS["track"]) < 0.6 for o in outcomes.values())
 
 
+def test_a_slow_light_tail_keeps_its_limit_when_a_heavy_cut_enters_behind_it(make_board, hump32):
+    route, desk = hump32.routes["5"], Desk(make_board, hump32)
+    light, heavy = ([FallbackBraking(2.0, stage)] * 3 for stage in (1, 4))
+    fall_back(desk, [LoadFallback(1, 0, 4, *light), LoadFallback(1, 4, 4, *heavy)])
+    sides = [ContactsChanged(0.0, switch, side) for switch, side in route.sides.items()]
+    desk.step([TrainWaiting(0.0, 1, -50), *sides])
+
+    def stage_after(sensor, axles, wait_s=0.0):
+        desk.now_s += wait_s
+        for _ in range(axles):
+            desk.now_s += 0.2
+            desk.step([AxlePassed(desk.now_s, sensor), RadarSpeed(desk.now_s, "T5", 5.0)])
+        stages = [each.stage for each in of_kind(SetStage, desk.outputs) if each.retarder == "T5"]
+        return stages[-1] if stages else 0
+
+    for wheel in route.wheels[: route.wheels.index(hump32.wheels["T5.out"])]:
+        stage_after(wheel.id, 8)
+    assert stage_after("T5.out", 2) == 1
+    assert stage_after("T5.out", 1, wait_s=5.0) == 1
+    assert stage_after("T5.out", 1) == 4
+
+
 def made_up_train(hump, rng):
     """Loads, and the events of cuts at steady speeds past sensors that miss, double and die."""
     loaded, events, axle, start_s = [], [TrainWaiting(1.0, 1, -50)], 0, 2.0

@@ -20,6 +20,9 @@ static struct {
 static int64_t pulse_us[HUMP_WHEELS];
 static uint8_t sides[HUMP_SWITCHES + 1];
 static struct axle next_axle;
+/* By sensor: an axle that was taken as missed, and the pulses until it has surely gone. */
+static struct axle passed_over[HUMP_WHEELS];
+static uint16_t pulses_to_go[HUMP_WHEELS];
 
 void axles_init(void)
 {
@@ -28,6 +31,7 @@ void axles_init(void)
     for (int n = 0; n < HUMP_WHEELS; n++) {
         queues[n].first = NONE;
         pulse_us[n] = LONG_AGO_US;
+        pulses_to_go[n] = 0;
     }
     for (int n = 0; n < HUMP_SWITCHES; n++)
         sides[n] = SIDE_NEITHER;
@@ -48,6 +52,11 @@ const struct passage *axles_first(uint16_t wheel)
 const struct passage *axles_behind(const struct passage *passage)
 {
     return passage->behind == NONE ? NULL : &pool[passage->behind];
+}
+
+const struct axle *axles_perhaps_before(uint16_t wheel)
+{
+    return pulses_to_go[wheel] ? &passed_over[wheel] : NULL;
 }
 
 static struct passage pop(uint16_t wheel)
@@ -109,7 +118,13 @@ static void pass_over_missed(uint16_t wheel, uint32_t headway_us)
     size_t tail = 0;
     for (; passage && same_cut(first, passage->axle); passage = axles_behind(passage))
         tail++;
-    for (; passage && tail; tail--)
+    if (!passage)
+        return;
+    /* One name cannot stand for two cuts. A stranger keeps the retarder open for both. */
+    passed_over[wheel] = pulses_to_go[wheel] ? stranger : first;
+    size_t pulses = pulses_to_go[wheel] + tail;
+    pulses_to_go[wheel] = pulses > UINT16_MAX ? UINT16_MAX : (uint16_t)pulses;
+    for (; tail; tail--)
         hand_on(wheel, pop(wheel));
 }
 
@@ -145,6 +160,8 @@ void axles_pulse(uint16_t wheel, int64_t at_us)
         since_us = UINT32_MAX;
     uint32_t headway_us = since_us < 0 ? 0 : (uint32_t)since_us;
     pass_over_missed(wheel, headway_us);
+    if (pulses_to_go[wheel])
+        pulses_to_go[wheel]--;
     hand_on(wheel, (struct passage){at_us, fetch(wheel, at_us), headway_us, NONE});
 }
 

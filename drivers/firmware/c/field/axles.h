@@ -26,4 +26,7 @@ bool axles_rolling(void);
 const struct passage *axles_first(uint16_t wheel);
 const struct passage *axles_behind(const struct passage *passage);
 
+/* An axle that was taken as missed may only be slow, and still be on its way there. Or NULL. */
+const struct axle *axles_perhaps_before(uint16_t wheel);
+
 #endif

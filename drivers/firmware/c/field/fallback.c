@@ -108,6 +108,8 @@ uint8_t fallback_stage(uint16_t number, int64_t now_us)
     add_about_to_enter(&traffic, retarder, now_us);
     if (!traffic.foremost)
         return 0;
+    if (axles_perhaps_before(retarder->exit))
+        reckon_with(&traffic, retarder, *axles_perhaps_before(retarder->exit));
     uint8_t own_limit = traffic.foremost->max_stage[retarder->position];
     if (own_limit > type->stages)
         own_limit = type->stages;
