@@ -101,14 +101,15 @@ def test_one_bad_wheel_sensor_does_not_shift_the_limits(hump32, catalogue, kind,
     assert all(abs(o.positions[-1].exit_mps - EXITS_MPS["track"]) < 0.6 for o in outcomes.values())
 
 
-def test_a_slow_light_tail_keeps_its_limit_when_a_heavy_cut_enters_behind_it(make_board, hump32):
-    route, desk = hump32.routes["5"], Desk(make_board, hump32)
-    light, heavy = ([FallbackBraking(2.0, stage)] * 3 for stage in (1, 4))
-    fall_back(desk, [LoadFallback(1, 0, 4, *light), LoadFallback(1, 4, 4, *heavy)])
+def crowd_a_track_retarder(desk, hump, limits):
+    """Cuts of four axles with these highest stages are all inside T5. Gives a function that
+    lets axles leave, and tells the stage after them."""
+    route, brakings = hump.routes["5"], ([FallbackBraking(2.0, stage)] * 3 for stage in limits)
+    fall_back(desk, [LoadFallback(1, 4 * n, 4, *braking) for n, braking in enumerate(brakings)])
     sides = [ContactsChanged(0.0, switch, side) for switch, side in route.sides.items()]
     desk.step([TrainWaiting(0.0, 1, -50), *sides])
 
-    def stage_after(sensor, axles, wait_s=0.0):
+    def stage_after(axles, wait_s=0.0, sensor="T5.out"):
         desk.now_s += wait_s
         for _ in range(axles):
             desk.now_s += 0.2
@@ -116,11 +117,25 @@ def test_a_slow_light_tail_keeps_its_limit_when_a_heavy_cut_enters_behind_it(mak
         stages = [each.stage for each in of_kind(SetStage, desk.outputs) if each.retarder == "T5"]
         return stages[-1] if stages else 0
 
-    for wheel in route.wheels[: route.wheels.index(hump32.wheels["T5.out"])]:
-        stage_after(wheel.id, 8)
-    assert stage_after("T5.out", 2) == 1
-    assert stage_after("T5.out", 1, wait_s=5.0) == 1
-    assert stage_after("T5.out", 1) == 4
+    for wheel in route.wheels[: route.wheels.index(hump.wheels["T5.out"])]:
+        stage_after(4 * len(limits), sensor=wheel.id)
+    return stage_after
+
+
+def test_a_slow_light_tail_keeps_its_limit_when_a_heavy_cut_enters_behind_it(make_board, hump32):
+    stage_after = crowd_a_track_retarder(Desk(make_board, hump32), hump32, (1, 4))
+    assert stage_after(2) == 1
+    assert stage_after(1, wait_s=5.0) == 1
+    assert stage_after(1) == 4
+
+
+@pytest.mark.parametrize("limits", [(1, 4, 4, 4), (4, 1, 4, 4)])
+def test_it_stays_open_while_the_tails_of_two_cuts_are_in_doubt(make_board, hump32, limits):
+    stage_after = crowd_a_track_retarder(Desk(make_board, hump32), hump32, limits)
+    assert stage_after(1) == 1
+    assert stage_after(1, wait_s=5.0) == 1
+    assert [stage_after(1, wait_s=5.0), stage_after(1), stage_after(1)] == [0, 0, 0]
+    assert stage_after(3) == 4
 
 
 def made_up_train(hump, rng):
