@@ -1,6 +1,6 @@
 """The fault storm, and a 24-hour shift with its memory.
 
-python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 13000] [--hours 24]
+python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 14000] [--hours 24]
 python -m benchmarks.storm --case 12017      every event of one case
 python -m benchmarks.storm --hump my.toml   on that hump alone, at its normal push speed
 """
@@ -18,7 +18,6 @@ from multiprocessing import get_context
 from pathlib import Path
 from random import Random
 
-from benchmarks.campaigns import SEED
 from config.conditions import load_conditions
 from config.faults import KINDS
 from config.hump import load_hump
@@ -37,6 +36,8 @@ from controller.trials.trial import Trial
 from sim_hw.faults import random_fault
 from sim_hw.traffic import random_trains
 
+_SEED = 14000
+"""Debugging has seen cases of the seeds that the campaigns use."""
 _CASE_TRAINS = 2
 _FAULTS_PER_TRAIN = 2
 _YARDS = (("hump32", 2.5), ("hump32", None), ("hump11", None))
@@ -138,7 +139,7 @@ def main() -> bool:
     parser.add_argument("parts", nargs="*", metavar="storm|shift")
     parser.add_argument("--trains", type=int, default=300)
     parser.add_argument("--hours", type=float, default=24.0)
-    parser.add_argument("--seed", type=int, default=SEED)
+    parser.add_argument("--seed", type=int, default=_SEED)
     parser.add_argument("--case", "--gust", type=int)
     parser.add_argument("--hump")
     parser.add_argument("--workers", type=int, help="the default is one for each core")
