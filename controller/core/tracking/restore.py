@@ -81,9 +81,9 @@ def _restore_tracks(yard: Yard, snapshot: Snapshot) -> None:
         if stock.no_strike or stock.careful:
             track.last_handling = "no-strike" if stock.no_strike else "careful"
         track.still_from_s = yard.now_s + SETTLE_S
-        track.stillness.start_afresh(loose=True)
         if shown and stock.wagons:
             track.shift(min(track.route.bowl_m + shown.free_m - track.rear_m, 0.0))
+        track.stillness.add(yard.now_s, track.gaps_m, in_parts=True)
 
 
 def _restore_cuts(yard: Yard, snapshot: Snapshot) -> None:

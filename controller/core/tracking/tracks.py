@@ -100,6 +100,10 @@ class TrackState:
         return sum(string.length_m for string in self.strings)
 
     @property
+    def gaps_m(self) -> float:
+        return max(self.route.end_m - self.length_m - self.rear_m, 0.0)
+
+    @property
     def fill(self) -> float:
         return self.length_m / self.route.length_m
 
@@ -119,7 +123,7 @@ class TrackState:
         self._count_waiting(t_s)
         self.strings = [String(self.route.end_m, length_m, mass_t)] if wagons else []
         self.wagons, self._variance, self._slid_from_m = wagons, 0.0, math.inf
-        self.stillness.start_afresh(loose=False)
+        self.stillness.close_up()
         if self._watched_s is None:
             self._watched_s = t_s
         if not wagons:
@@ -152,7 +156,8 @@ class TrackState:
             slides_s = 2 * slide_m / max(slide_mps, 1e-3)
             self._variance += (self.shift(slide_m) / 2) ** 2
         self.still_from_s = max(self.still_from_s, t_s + slides_s + SETTLE_S)
-        self.stillness.start_afresh(loose=True)
+        # Cuts that met on the way are one only by the model.
+        self.stillness.add(t_s, self.gaps_m, in_parts=len({w.cut for w in cut.wagons}) > 1)
         self.wagons += body.wagons
         self.numbers += [wagon.listed.number for wagon in cut.wagons]
         if self.last_handling != "no-strike":
