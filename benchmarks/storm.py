@@ -1,6 +1,6 @@
 """The fault storm, and a 24-hour shift with its memory.
 
-python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 14000] [--hours 24]
+python -m benchmarks.storm [storm] [shift] [--trains 300] [--seed 15000] [--hours 24]
 python -m benchmarks.storm --case 12017      every event of one case
 python -m benchmarks.storm --hump my.toml   on that hump alone, at its normal push speed
 """
@@ -36,7 +36,7 @@ from controller.trials.trial import Trial
 from sim_hw.faults import random_fault
 from sim_hw.traffic import random_trains
 
-_SEED = 14000
+_SEED = 15000
 """Debugging has seen cases of the seeds that the campaigns use."""
 _CASE_TRAINS = 2
 _FAULTS_PER_TRAIN = 2
