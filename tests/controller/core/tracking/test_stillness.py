@@ -99,3 +99,12 @@ def test_closing_a_track_up_ends_the_doubt():
     assert stillness.doubted_until_s > 600
     stillness.close_up()
     assert stillness.doubted_until_s < 0
+
+
+@pytest.mark.parametrize("in_parts", [False, True])
+def test_the_meter_proves_nothing_of_the_front_of_wagons_that_may_be_in_parts(in_parts):
+    stillness = Stillness()
+    stillness.add(0.0, gaps_m=200.0, in_parts=in_parts)
+    for t_s in range(0, 120, 2):
+        stillness.see(t_s, 500.0, 5.0, wanted=True)
+    assert (stillness.doubted_until_s > 600) == in_parts
